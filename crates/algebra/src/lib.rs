@@ -1,0 +1,1 @@
+//! Exact integers, rationals, polynomials and real algebraic numbers for Harrop.

@@ -1,0 +1,1 @@
+//! The terms, constraints, goals and clauses of Harrop, and their elaboration.

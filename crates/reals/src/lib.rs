@@ -1,0 +1,1 @@
+//! Linear solving and quantifier elimination over the reals for Harrop.

@@ -1,0 +1,1 @@
+//! The reader, the writer and the diagnostics of Harrop.

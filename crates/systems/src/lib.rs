@@ -1,0 +1,1 @@
+//! The constraint systems of Harrop: trees with reals, and feature trees.
