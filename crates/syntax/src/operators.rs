@@ -20,17 +20,17 @@ const COMMON: &[(u16, &str, &str)] = &[
     (500, "yfx", "+ - /\\ \\/"),
     (400, "yfx", "* / // << >> div mod rdiv rem xor"),
     (200, "xfx", "**"),
-    (200, "xfy", "^ :"),
+    (200, "xfy", "^"),
     (200, "fy", "- + \\"),
 ];
 
-const HARROP: &[(u16, &str, &str)] = &[(700, "xfx", "<=")];
+const HARROP: &[(u16, &str, &str)] = &[(700, "xfx", "<="), (200, "xfy", ":")];
 
 const PROLOG: &[(u16, &str, &str)] = &[
     (1150, "fx", "meta_predicate module_transparent multifile public thread_initialization thread_local volatile"),
     (800, "xfx", ":="),
     (700, "xfx", "as >:< :<"),
-    (400, "yfx", "divmod tdiv"),
+    (600, "xfy", ":"),
     (1, "fx", "$"),
 ];
 
