@@ -1,12 +1,12 @@
 //! Products and powers that honour a budget.
 //!
 //! The memory for a result is reserved before any work is done, and a very long product is split by Karatsuba's
-//! rule into pieces of a few milliseconds each, with a check between them.
+//! rule into pieces of about a tenth of a second each, with a check between them.
 
 use crate::{Budget, Int, Rational, Stop};
 
 /// Operands up to this length are multiplied in one step.
-const PIECE_BITS: usize = 1 << 20;
+const PIECE_BITS: usize = 1 << 23;
 
 impl Int {
     /// The product, unless the budget runs out first.

@@ -129,6 +129,13 @@ impl Budget {
         Ok(())
     }
 
+    /// A check that charges for `count` multiplications with results of `bits` bits, at about a microsecond a step.
+    #[inline]
+    pub(crate) fn spend_arithmetic(&self, count: usize, bits: usize) -> Result<(), Stop> {
+        let weight = if bits < 64 { 1 } else { 4 + bits / 128 };
+        self.spend(1 + (count.saturating_mul(weight) / 64) as u64)
+    }
+
     #[cold]
     fn check_unwatched(&self) -> Result<(), Stop> {
         let shared = &self.shared;
@@ -194,6 +201,11 @@ impl Default for Budget {
     fn default() -> Self {
         Self::unlimited()
     }
+}
+
+/// Runs a computation for a caller that has no budget, such as an operator.
+pub(crate) fn unlimited<T>(compute: impl FnOnce(&Budget) -> Result<T, Stop>) -> T {
+    compute(&Budget::unlimited()).expect("the result fits in memory")
 }
 
 impl Shared {

@@ -134,6 +134,25 @@ impl Int {
         }
     }
 
+    /// The greatest common divisor of many numbers.
+    pub(crate) fn gcd_of<'a>(numbers: impl Iterator<Item = &'a Self>) -> Self {
+        let mut gcd = Self::zero();
+        for number in numbers {
+            gcd = gcd.gcd(number);
+            if gcd.is_one() {
+                break;
+            }
+        }
+        gcd
+    }
+
+    /// The quotient by a nonzero `divisor`, if there is no remainder.
+    #[inline]
+    pub fn div_exact(&self, divisor: &Self) -> Option<Self> {
+        let (quotient, remainder) = self.div_rem(divisor);
+        remainder.is_zero().then_some(quotient)
+    }
+
     /// The least common multiple, never negative.
     pub fn lcm(&self, other: &Self) -> Self {
         if self.is_zero() { Self::zero() } else { (self / self.gcd(other) * other).abs() }

@@ -6,11 +6,17 @@ mod bounded;
 mod budget;
 mod conversion;
 mod int;
+mod poly;
 mod rational;
 mod relation;
+mod upoly;
 
 pub use budget::{Activity, Budget, Stop};
 pub use int::Int;
+pub use poly::{Monomial, Poly};
+pub use upoly::UPoly;
+
+use budget::unlimited;
 pub use rational::Rational;
 pub use relation::Relation;
 

@@ -1,0 +1,281 @@
+//! Multiplication and exact division.
+//!
+//! Where the box of possible exponents has fewer than 2^64 points, a monomial is packed into its index in the box
+//! (Kronecker's substitution), so that monomials multiply by one addition. Products accumulate in an array if the
+//! box is small and in a hash table if not, and in 128-bit integers if the coefficients allow. Both operations take
+//! one step for each pair of terms.
+
+use super::{Monomial, Poly, Term};
+use crate::{Budget, Int, Stop, unlimited};
+use rustc_hash::FxHashMap;
+use std::collections::BinaryHeap;
+use std::hash::Hash;
+use std::ops::Mul;
+
+/// Below this many pairs of terms, packing costs more than it saves.
+const FEW_PAIRS: usize = 12;
+/// An array is used when it has at most this many slots for each pair of terms.
+const SLOTS_PER_PAIR: u64 = 4;
+const MOST_SLOTS: u64 = 1 << 22;
+
+impl Poly {
+    /// The highest degree that [`Poly::try_mul`] and [`Poly::try_pow`] produce. Past it they report
+    /// [`Stop::Memory`], as the algorithms that follow hold a coefficient for every power.
+    pub const MAX_DEGREE: u32 = 1 << 22;
+
+    /// The product, unless the budget runs out first.
+    pub fn try_mul(&self, other: &Self, budget: &Budget) -> Result<Self, Stop> {
+        if self.total_degree().saturating_add(other.total_degree()) > Self::MAX_DEGREE {
+            return Err(Stop::Memory);
+        }
+        self.product(other, budget)
+    }
+
+    pub(crate) fn product(&self, other: &Self, budget: &Budget) -> Result<Self, Stop> {
+        let (short, long) = if self.len() <= other.len() { (self, other) } else { (other, self) };
+        if short.is_zero() || long.is_one() {
+            return Ok(short.clone());
+        }
+        if short.is_one() {
+            return Ok(long.clone());
+        }
+        let (pairs, bits) = (short.len() * long.len(), short.bits() + long.bits());
+        budget.spend_arithmetic(pairs, bits)?;
+        budget.reserve(long.len().saturating_mul(bits / 8))?;
+        if short.len() == 1 || pairs <= FEW_PAIRS {
+            let mut terms = Vec::with_capacity(pairs);
+            for a in short.terms() {
+                for b in long.terms() {
+                    terms.push((a.0.times(&b.0), a.1.try_mul(&b.1, budget)?));
+                }
+            }
+            return Ok(if short.len() == 1 { Self::from_sorted(terms) } else { Self::from_terms(terms) });
+        }
+        let degrees = Monomial::from_powers(short.degrees().into_iter().chain(long.degrees()));
+        let terms = match Packing::new(&degrees) {
+            None => hashed_sums::<_, Int>(short.terms(), long.terms(), Monomial::times, budget)?,
+            Some(packing) if short.bits().max(long.bits()) < 64 && bits + (short.len().ilog2() as usize) < 126 => {
+                packing.product::<i128>(short, long, budget)?
+            }
+            Some(packing) => packing.product::<Int>(short, long, budget)?,
+        };
+        Ok(Self::from_sorted(terms))
+    }
+
+    /// A power. For an exponent from user input see [`Poly::try_pow`].
+    pub fn pow(&self, exponent: u32) -> Self {
+        unlimited(|budget| self.power(exponent, budget))
+    }
+
+    /// A power, refused at once if it cannot fit in memory.
+    pub fn try_pow(&self, exponent: u32, budget: &Budget) -> Result<Self, Stop> {
+        if self.total_degree().saturating_mul(exponent) > Self::MAX_DEGREE {
+            return Err(Stop::Memory);
+        }
+        if self.len() > 1 {
+            // The powers of a binomial are the smallest.
+            budget.reserve((exponent as usize).pow(2) / 16)?;
+        }
+        self.power(exponent, budget)
+    }
+
+    fn power(&self, exponent: u32, budget: &Budget) -> Result<Self, Stop> {
+        match self.terms() {
+            _ if exponent == 0 => Ok(Self::one()),
+            [] => Ok(Self::zero()),
+            [(monomial, coefficient)] => {
+                let powers = monomial.powers().map(|(v, e)| (v, e.checked_mul(exponent).expect("an exponent fits")));
+                Ok(Self::term(Monomial::from_powers(powers), coefficient.try_pow(exponent.into(), budget)?))
+            }
+            // For sparse polynomials this takes fewer steps than squaring does (Fateman, 1974).
+            _ => (1..exponent).try_fold(self.clone(), |power, _| power.product(self, budget)),
+        }
+    }
+
+    /// The quotient, if `divisor` is not zero and divides this over the integers.
+    pub fn div_exact(&self, divisor: &Self, budget: &Budget) -> Result<Option<Self>, Stop> {
+        let (Some(first), Some(last)) = (divisor.terms.first(), divisor.terms.last()) else { return Ok(None) };
+        if self.is_zero() || divisor.is_one() {
+            return Ok(Some(self.clone()));
+        }
+        if divisor.len() == 1 {
+            let terms: Option<Vec<_>> = self.terms.iter().map(|term| term_quotient(term, first)).collect();
+            return Ok(terms.map(Self::from_sorted));
+        }
+        if term_quotient(&self.terms[0], first).and(term_quotient(&self.terms[self.len() - 1], last)).is_none() {
+            return Ok(None);
+        }
+        let degrees = Monomial::from_powers(self.degrees());
+        let Some(room) = degrees.over(&Monomial::from_powers(divisor.degrees())) else { return Ok(None) };
+        // A quotient term within `room` keeps every product inside the box, so that packed sums never carry.
+        let fitting = |monomial: Monomial| room.over(&monomial).map(|_| monomial);
+        let terms = match Packing::new(&degrees) {
+            Some(packing) => {
+                let divisor = packing.pack(divisor);
+                let over = |a: &u64, b: &u64| {
+                    let key = a.checked_sub(*b)?;
+                    Some((key, fitting(packing.unpack(key))?))
+                };
+                divide(packing.pack(self), &divisor, |a, b| a + b, over, budget)?
+            }
+            None => {
+                let over = |a: &Monomial, b: &Monomial| fitting(a.over(b)?).map(|key| (key.clone(), key));
+                divide(self.terms.to_vec(), divisor.terms(), Monomial::times, over, budget)?
+            }
+        };
+        Ok(terms.map(Self::from_sorted))
+    }
+
+    /// The quotient by a known divisor.
+    pub(crate) fn quotient(&self, divisor: &Self, budget: &Budget) -> Result<Self, Stop> {
+        Ok(self.div_exact(divisor, budget)?.expect("the division is exact"))
+    }
+}
+
+impl Mul<&Poly> for &Poly {
+    type Output = Poly;
+    fn mul(self, other: &Poly) -> Poly {
+        unlimited(|budget| self.product(other, budget))
+    }
+}
+
+fn term_quotient(a: &Term, b: &Term) -> Option<Term> {
+    Some((a.0.over(&b.0)?, a.1.div_exact(&b.1)?))
+}
+
+/// Numbers the monomials that divide a given one, in their order.
+pub(super) struct Packing {
+    /// Each variable with its place value, highest first.
+    places: Vec<(u32, u64)>,
+    size: u64,
+}
+
+impl Packing {
+    pub(super) fn new(degrees: &Monomial) -> Option<Self> {
+        let (mut places, mut size) = (Vec::new(), 1u64);
+        for (variable, degree) in degrees.powers().rev() {
+            places.push((variable, size));
+            size = size.checked_mul(u64::from(degree) + 1)?;
+        }
+        places.reverse();
+        Some(Self { places, size })
+    }
+
+    fn pack(&self, poly: &Poly) -> Vec<(u64, Int)> {
+        let key = |monomial: &Monomial| {
+            let mut places = self.places.iter();
+            let mut place = |variable| places.find(|place| place.0 == variable).map_or(0, |place| place.1);
+            monomial.powers().map(|(variable, exponent)| place(variable) * u64::from(exponent)).sum()
+        };
+        poly.terms.iter().map(|term| (key(&term.0), term.1.clone())).collect()
+    }
+
+    pub(super) fn unpack(&self, mut key: u64) -> Monomial {
+        let mut monomial = Monomial::one();
+        for &(variable, place) in &self.places {
+            if key >= place {
+                monomial.push(variable, (key / place) as u32);
+                key %= place;
+            }
+        }
+        monomial
+    }
+
+    fn product<S: Sum>(&self, short: &Poly, long: &Poly, budget: &Budget) -> Result<Vec<Term>, Stop> {
+        let (short, long) = (self.pack(short), self.pack(long));
+        if self.size > MOST_SLOTS.min(SLOTS_PER_PAIR * (short.len() * long.len()) as u64) {
+            let sums = hashed_sums::<_, S>(&short, &long, |a, b| a + b, budget)?;
+            return Ok(sums.into_iter().map(|(key, sum)| (self.unpack(key), sum)).collect());
+        }
+        let mut slots = vec![S::default(); self.size as usize];
+        for (offset, a) in &short {
+            budget.spend(0)?;
+            let slots = &mut slots[*offset as usize..];
+            long.iter().for_each(|(key, b)| slots[*key as usize].add(a, b));
+        }
+        let sums = slots.into_iter().enumerate().rev();
+        Ok(sums.filter_map(|(key, sum)| sum.nonzero().map(|sum| (self.unpack(key as u64), sum))).collect())
+    }
+}
+
+/// A running sum of products.
+trait Sum: Clone + Default {
+    fn add(&mut self, a: &Int, b: &Int);
+    fn nonzero(self) -> Option<Int>;
+}
+
+/// For factors that fit a word and a total that fits two.
+impl Sum for i128 {
+    #[inline]
+    fn add(&mut self, a: &Int, b: &Int) {
+        *self += i128::from(a.to_i64().unwrap_or(0)) * i128::from(b.to_i64().unwrap_or(0));
+    }
+
+    #[inline]
+    fn nonzero(self) -> Option<Int> {
+        (self != 0).then(|| Int::from_i128(self))
+    }
+}
+
+impl Sum for Int {
+    #[inline]
+    fn add(&mut self, a: &Int, b: &Int) {
+        self.add_product(a, b);
+    }
+
+    #[inline]
+    fn nonzero(self) -> Option<Int> {
+        (!self.is_zero()).then_some(self)
+    }
+}
+
+fn hashed_sums<K: Hash + Ord, S: Sum>(
+    short: &[(K, Int)],
+    long: &[(K, Int)],
+    times: impl Fn(&K, &K) -> K,
+    budget: &Budget,
+) -> Result<Vec<(K, Int)>, Stop> {
+    let mut sums: FxHashMap<K, S> = FxHashMap::with_capacity_and_hasher(2 * long.len(), Default::default());
+    for a in short {
+        budget.spend(0)?;
+        if sums.len() + long.len() > sums.capacity() {
+            budget.reserve(3 * sums.capacity() * size_of::<(K, S)>())?;
+        }
+        long.iter().for_each(|b| sums.entry(times(&a.0, &b.0)).or_default().add(&a.1, &b.1));
+    }
+    budget.reserve(2 * sums.len() * size_of::<Term>())?;
+    let mut terms: Vec<_> = sums.into_iter().filter_map(|(key, sum)| Some((key, sum.nonzero()?))).collect();
+    terms.sort_unstable_by(|a, b| b.0.cmp(&a.0));
+    Ok(terms)
+}
+
+/// Long division. `over` gives a quotient of keys both as a key and as a monomial.
+fn divide<K: Hash + Ord + Clone>(
+    dividend: Vec<(K, Int)>,
+    divisor: &[(K, Int)],
+    times: impl Fn(&K, &K) -> K,
+    over: impl Fn(&K, &K) -> Option<(K, Monomial)>,
+    budget: &Budget,
+) -> Result<Option<Vec<Term>>, Stop> {
+    let mut pending: BinaryHeap<K> = dividend.iter().map(|term| term.0.clone()).collect();
+    let mut remainder: FxHashMap<K, Int> = dividend.into_iter().collect();
+    let mut quotient = Vec::new();
+    while let Some(key) = pending.pop() {
+        let Some(leading) = remainder.remove(&key).and_then(Sum::nonzero) else { continue };
+        budget.spend_arithmetic(2 * divisor.len(), leading.bits())?;
+        let (Some((shift, monomial)), Some(factor)) = (over(&key, &divisor[0].0), leading.div_exact(&divisor[0].1))
+        else {
+            return Ok(None);
+        };
+        let negated = -&factor;
+        for (key, coefficient) in &divisor[1..] {
+            let slot = remainder.entry(times(key, &shift)).or_insert_with_key(|key| {
+                pending.push(key.clone());
+                Int::zero()
+            });
+            slot.add_product(&negated, coefficient);
+        }
+        quotient.push((monomial, factor));
+    }
+    Ok(Some(quotient))
+}
