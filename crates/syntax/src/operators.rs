@@ -75,7 +75,7 @@ impl Roles {
 impl Operators {
     /// The operators with which a file of this dialect starts.
     pub fn new(dialect: Dialect) -> Operators {
-        let mut operators = Operators { table: Arc::default() };
+        let mut operators = Operators::empty();
         let own = if dialect == Dialect::Harrop { HARROP } else { PROLOG };
         for &(priority, kind, names) in COMMON.iter().chain(own) {
             for name in names.split(' ') {
@@ -119,6 +119,10 @@ impl Operators {
         self.roles(name).any()
     }
 
+    pub(crate) fn empty() -> Operators {
+        Operators { table: Arc::default() }
+    }
+
     pub(crate) fn roles(&self, name: &str) -> Roles {
         self.table.get(name).copied().unwrap_or_default()
     }
@@ -132,4 +136,9 @@ impl Operators {
         };
         *role = (priority > 0).then(|| Operator::new(priority, kind));
     }
+}
+
+/// Whether a name is one of the comparisons that chain. `0 < X =< 1` reads as `'<'(0, '=<'(X, 1))`.
+pub fn is_chained_comparison(name: &str) -> bool {
+    matches!(name, "<" | ">" | "=<" | "<=" | ">=")
 }
