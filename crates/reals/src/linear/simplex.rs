@@ -1,0 +1,183 @@
+//! The primal simplex method on a [`Tableau`]: restoring feasibility, and minimising.
+//!
+//! Bounds and infinitesimals are as in Dutertre and de Moura, "A fast linear-arithmetic solver for DPLL(T)" (2006).
+//! A violated variable is driven to its bound by steps that keep every satisfied bound satisfied. A step that nothing
+//! blocks needs no pivot, so most new constraints cost one column. The entering variable is at first the one with the
+//! shortest column, which limits fill, then the one with the largest coefficient, and after a run of degenerate steps
+//! the lowest, which is Bland's rule and ensures an end.
+
+use super::delta::Delta;
+use super::row::{Row, ratio};
+use super::tableau::{Tableau, beyond};
+use harrop_algebra::{Budget, Rational, Stop};
+
+/// The number of pivots after which progress matters more than sparsity.
+const SPARSE_PIVOTS: u32 = 6;
+/// The length of a run of degenerate steps that calls for Bland's rule.
+const STALL: u32 = 50;
+/// A row longer than this is searched from where the last step left off, unless a pivot has changed it.
+const LONG_ROW: usize = 32;
+
+/// A basic variable that violates a bound, while each variable of its row stands at the bound that is best for it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Conflict {
+    pub variable: u32,
+    /// Whether the violated bound is the upper one.
+    pub upper: bool,
+}
+
+/// What the choice of an entering variable remembers.
+#[derive(Default)]
+struct Pricing {
+    pivots: u32,
+    degenerate: u32,
+    resume: Option<usize>,
+}
+
+/// How far a nonbasic variable can go, and the line that stops it if its own bound does not.
+struct Limit {
+    change: Delta,
+    line: Option<u32>,
+}
+
+impl Tableau {
+    /// Brings every queued variable within its bounds, or finds one that cannot be. That one stays on top of the queue.
+    #[inline]
+    pub fn repair(&mut self, budget: &Budget) -> Result<Option<Conflict>, Stop> {
+        while let Some(&variable) = self.queue.last() {
+            for upper in [false, true] {
+                if self.variable(variable).violates(upper) && !self.drive(variable, !upper, budget)? {
+                    return Ok(Some(Conflict { variable, upper }));
+                }
+            }
+            self.dequeue();
+        }
+        Ok(None)
+    }
+
+    /// The bounds that make a conflict, each as its variable and whether it is the upper one.
+    pub fn clashing(&self, conflict: Conflict) -> impl Iterator<Item = (u32, bool)> {
+        let terms = self.row(conflict.variable).into_iter().flat_map(|row| &row.terms);
+        let others = terms.map(move |(variable, coefficient)| (*variable, conflict.upper == coefficient.is_negative()));
+        std::iter::once((conflict.variable, conflict.upper)).chain(others)
+    }
+
+    /// Moves a basic variable up or down to the bound that it violates. False if it cannot get there.
+    fn drive(&mut self, target: u32, up: bool, budget: &Budget) -> Result<bool, Stop> {
+        let index = self.variable(target).line;
+        let mut pricing = Pricing::default();
+        loop {
+            budget.check()?;
+            let row = &self.lines[index as usize].row;
+            let Some(position) = self.choose(row, up, &pricing) else { return Ok(false) };
+            let (entering, coefficient) = &row.terms[position];
+            let (entering, rises) = (*entering, up != coefficient.is_negative());
+            let entry = self.variable(target);
+            let bound = entry.bound(!up).expect("the target violates a bound");
+            let needed = bound.value.minus(&entry.value).times(&ratio(&row.denominator, coefficient));
+            let alone = row.terms.len() <= 3 && self.variable(entering).column.len() == 1;
+            let start = Limit { change: needed, line: Some(index) };
+            let limit = self.limit(entering, rises, Some(start), &pricing).expect("the target limits the step");
+            if limit.line == Some(index) {
+                self.shift(entering, &limit.change, false);
+                // Away from the vertices denominators could pile up without end.
+                if !alone && !is_simple(&self.variable(entering).value) {
+                    self.pivot(index, entering);
+                }
+                return Ok(true);
+            }
+            self.step(entering, position, &limit, &mut pricing);
+        }
+    }
+
+    /// The least value of a row of nonbasic variables in a feasible tableau, or `None` if it has none.
+    pub fn minimize(&mut self, mut objective: Row, budget: &Budget) -> Result<Option<Delta>, Stop> {
+        let mut pricing = Pricing { pivots: SPARSE_PIVOTS, ..Pricing::default() };
+        while let Some(position) = self.choose(&objective, false, &pricing) {
+            budget.check()?;
+            let (entering, rises) = (objective.terms[position].0, objective.terms[position].1.is_negative());
+            let Some(limit) = self.limit(entering, rises, None, &pricing) else { return Ok(None) };
+            self.step(entering, position, &limit, &mut pricing);
+            if let Some(definition) = self.row(entering) {
+                objective = objective.substituted(entering, definition, |_, _| {});
+            }
+        }
+        Ok(Some(self.evaluate(&objective)))
+    }
+
+    fn step(&mut self, entering: u32, position: usize, limit: &Limit, pricing: &mut Pricing) {
+        self.shift(entering, &limit.change, false);
+        pricing.degenerate = if limit.change.is_zero() { pricing.degenerate.saturating_add(1) } else { 0 };
+        pricing.resume = limit.line.is_none().then_some(position);
+        if let Some(line) = limit.line {
+            pricing.pivots = pricing.pivots.saturating_add(1);
+            self.pivot(line, entering);
+        }
+    }
+
+    /// The position of a variable that can move the row up, or down.
+    #[inline]
+    fn choose(&self, row: &Row, up: bool, pricing: &Pricing) -> Option<usize> {
+        let terms = row.terms.as_slice();
+        let helps = |at: &usize| self.variable(terms[*at].0).can_move(up != terms[*at].1.is_negative());
+        if pricing.degenerate >= STALL {
+            return (0..terms.len()).find(helps);
+        }
+        if let Some(last) = pricing.resume.filter(|_| terms.len() > LONG_ROW) {
+            return (0..last).rev().chain((last..terms.len()).rev()).find(helps);
+        }
+        let candidates = (0..terms.len()).rev().filter(helps);
+        if pricing.pivots < SPARSE_PIVOTS {
+            candidates.min_by_key(|at| self.variable(terms[*at].0).column.len())
+        } else {
+            candidates.max_by_key(|at| terms[*at].1.abs())
+        }
+    }
+
+    /// The ratio test. Of equal limits `start` wins, then the variable's own bound.
+    fn limit(&self, entering: u32, up: bool, start: Option<Limit>, pricing: &Pricing) -> Option<Limit> {
+        let entry = self.variable(entering);
+        let skipped = start.as_ref().and_then(|limit| limit.line);
+        let mut best = start;
+        if let Some(bound) = entry.bound(up) {
+            let change = bound.value.minus(&entry.value);
+            if best.as_ref().is_none_or(|best| beyond(&best.change, &change, up)) {
+                best = Some(Limit { change, line: None });
+            }
+        }
+        let rank = |line: u32| {
+            let line = &self.lines[line as usize];
+            if pricing.degenerate >= STALL { line.basic as usize } else { line.row.terms.len() }
+        };
+        for &index in entry.column.iter().filter(|index| Some(**index) != skipped) {
+            let line = &self.lines[index as usize];
+            let (basic, coefficient) = (self.variable(line.basic), line.row.coefficient(entering));
+            let rises = up != coefficient.is_negative();
+            let Some(bound) = basic.bound(rises).filter(|bound| !beyond(&basic.value, &bound.value, rises)) else {
+                continue;
+            };
+            let rate = ratio(&line.row.denominator, coefficient);
+            let real = (&bound.value.real - &basic.value.real) * &rate;
+            if best.as_ref().is_some_and(|best| beyond(&real, &best.change.real, up)) {
+                continue;
+            }
+            let change = Delta { real, delta: (&bound.value.delta - &basic.value.delta) * &rate };
+            let wins = best.as_ref().is_none_or(|best| {
+                beyond(&best.change, &change, up)
+                    || (best.change == change
+                        && best.line.is_some_and(|line| Some(line) != skipped && rank(index) < rank(line)))
+            });
+            if wins {
+                best = Some(Limit { change, line: Some(index) });
+            }
+        }
+        best
+    }
+}
+
+/// Whether a value is made of machine words with small denominators.
+#[inline]
+fn is_simple(value: &Delta) -> bool {
+    let simple = |part: &Rational| part.to_small().is_some_and(|(_, denominator)| denominator <= 1 << 10);
+    simple(&value.real) && simple(&value.delta)
+}
