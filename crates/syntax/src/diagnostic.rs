@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
-use crate::{Sources, Span};
+use crate::{Place, Sources, Span};
 
 /// How many characters of a line are shown before the place, and after its start.
 const SHOWN_BEFORE: usize = 70;
@@ -59,15 +59,18 @@ impl Diagnostic {
         let mut group = Group::with_title(level.primary_title(self.message.as_str()));
         let place = sources.locate(self.span);
         let (line, marked) = excerpt(sources.text(self.span.file), self.span);
+        let shown_column = line[..marked.start].chars().count() + 1;
         if let Some(place) = &place {
-            let origin = Origin::path(&*place.file).line(place.line).char_column(place.column);
-            let snippet = Snippet::source(line.as_str()).line_start(place.line);
-            group = group.element(origin).element(snippet.annotation(AnnotationKind::Primary.span(marked)));
+            let snippet = Snippet::source(line.as_str()).path(&*place.file).line_start(place.line);
+            group = group.element(snippet.annotation(AnnotationKind::Primary.span(marked)));
         }
         if let Some(help) = &self.help {
             group = group.element(Level::HELP.message(help.as_str()));
         }
-        Renderer::plain().term_width(8 * (SHOWN_BEFORE + SHOWN_AFTER)).render(&[group])
+        let text = Renderer::plain().term_width(8 * (SHOWN_BEFORE + SHOWN_AFTER)).render(&[group]);
+        // The renderer has counted columns in the trimmed line.
+        let Some(Place { line, column, .. }) = place else { return text };
+        text.replacen(&format!(":{line}:{shown_column}\n"), &format!(":{line}:{column}\n"), 1)
     }
 }
 

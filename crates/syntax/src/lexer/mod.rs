@@ -49,7 +49,7 @@ pub(crate) struct Lexer<'a> {
     /// How many braces are open, since in Prolog the constraint language is at hand only inside them.
     pub open_braces: usize,
     /// Set once a quote or a nested comment has run to the end of the text, so that no second one goes that far.
-    quote_ran_off: bool,
+    pub quote_ran_off: bool,
     comment_ran_off: bool,
 }
 

@@ -149,7 +149,7 @@ impl Parser<'_, '_> {
     fn prefix_operator(&mut self) -> Option<(Name, Operator)> {
         let name = match self.token.kind {
             Kind::Connective("not") => return Some((self.reader.names.intern("not"), Operator::new(900, "fy"))),
-            Kind::Name if self.reader.lexer.byte(0) != b'(' && !self.at_record() => self.text(&self.token),
+            Kind::Name if !self.opens_brackets(&self.token) => self.text(&self.token),
             _ => return None,
         };
         let operator = self.operators.roles(name).prefix?;
@@ -169,7 +169,7 @@ impl Parser<'_, '_> {
     /// The operator that a token is, if it wants an operand on its left and cannot well start a term.
     fn joining_operator(&self, token: &Token) -> Option<Operator> {
         let roles = match token.kind {
-            Kind::Name if !self.reader.lexer.text[token.end..].starts_with('(') => self.roles(self.text(token)),
+            Kind::Name if !self.opens_brackets(token) => self.roles(self.text(token)),
             _ => return None,
         };
         roles.infix.or(roles.postfix).filter(|_| roles.prefix.is_none())

@@ -156,6 +156,7 @@ pub fn sentence_end(text: &str, dialect: Dialect) -> Option<usize> {
         match lexer.next(&operators).kind {
             Kind::FullStop => return Some(lexer.position),
             Kind::EndOfText => return None,
+            _ if lexer.quote_ran_off => return None,
             _ => {}
         }
     }

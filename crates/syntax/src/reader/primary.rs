@@ -5,7 +5,7 @@ use harrop_algebra::grow;
 use super::expression::{Context, starts_term};
 use super::{DoubleQuotes, MAX_NESTING, Parsed, Parser};
 use crate::characters::starts_word;
-use crate::lexer::Kind;
+use crate::lexer::{Kind, Token};
 use crate::{Diagnostic, Name, Span, Term, TermKind};
 
 impl Parser<'_, '_> {
@@ -49,20 +49,23 @@ impl Parser<'_, '_> {
 
     /// Reads what the current token, an atom, starts.
     fn named(&mut self, name: Name) -> Parsed<TermKind> {
-        let (compound, record) = (self.reader.lexer.byte(0) == b'(', self.at_record());
+        let opens = self.opens_brackets(&self.token);
         self.advance();
-        Ok(if compound {
+        Ok(if opens && matches!(self.token.kind, Kind::Mark(b'(')) {
             TermKind::Compound(name, self.bracketed(b')', |parser| parser.items(Context::Argument))?)
-        } else if record {
+        } else if opens {
             TermKind::Record(name, self.bracketed(b'}', Self::fields)?)
         } else {
             TermKind::Atom(name)
         })
     }
 
-    /// Whether the current token, an atom, is a label. One of symbols is not: `\+{C}` and `-->{G}` are common.
-    pub(super) fn at_record(&self) -> bool {
-        self.reader.lexer.byte(0) == b'{' && self.text(&self.token).starts_with(|c| c == '\'' || starts_word(c))
+    /// Whether a token, an atom, is a functor or a label. Symbols are no label: `\+{C}` and `-->{G}` are common.
+    pub(super) fn opens_brackets(&self, token: &Token) -> bool {
+        match self.reader.lexer.text.as_bytes().get(token.end) {
+            Some(b'{') => self.text(token).starts_with(|c| c == '\'' || starts_word(c)),
+            next => next == Some(&b'('),
+        }
     }
 
     /// `[]` and `{}` are atoms, and so may be functors.
@@ -83,9 +86,10 @@ impl Parser<'_, '_> {
             return Err(Box::new(error.with_help("write the items as a list, or build the term with a predicate")));
         }
         self.advance();
-        self.depth += 1;
+        let is_brace = usize::from(closing == b'}');
+        (self.depth, self.braces) = (self.depth + 1, self.braces + is_brace);
         let result = if self.depth > 2 { grow(|| inner(self)) } else { inner(self) }?;
-        self.depth -= 1;
+        (self.depth, self.braces) = (self.depth - 1, self.braces - is_brace);
         if self.take_mark(closing) { Ok(result) } else { Err(self.expected_operator(Some((opening, closing)))) }
     }
 
@@ -114,10 +118,7 @@ impl Parser<'_, '_> {
         if matches!(self.token.kind, Kind::Mark(b'}')) {
             return Ok(None);
         }
-        self.braces += 1;
-        let inner = self.expression(Context::Free)?;
-        self.braces -= 1;
-        Ok(Some(inner))
+        self.expression(Context::Free).map(Some)
     }
 
     fn fields(&mut self) -> Parsed<Vec<(Term, Term)>> {

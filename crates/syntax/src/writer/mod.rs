@@ -27,7 +27,7 @@ pub struct WriteOptions<'a> {
     pub operators: &'a Operators,
     /// Quote atoms and strings so that they read back. On at first.
     pub quoted: bool,
-    /// Write `+(1,2)` for `1+2`. Off at first.
+    /// Write `+(1,2)` for `1+2` and `{}(a)` for `{a}`, as `write_canonical/1` does. Off at first.
     pub ignore_ops: bool,
     /// Write as a person would: `f(a, b)`, `X^2 + 3*Y =< 1`. Off at first, which writes as SWI-Prolog does.
     pub spacing: bool,
@@ -143,8 +143,7 @@ impl<'a> Writer<'a> {
             Step::Tail(tail) => self.tail(tail),
             Step::Infix(name, gap) => self.infix(name, gap),
             Step::Postfix(name) => drop(self.atom(name)),
-            Step::Colon if self.options.spacing => self.output.raw(": "),
-            Step::Colon => drop(self.output.token(":")),
+            Step::Colon => drop(self.output.token(if self.options.spacing { ": " } else { ":" })),
             Step::Close(bracket) => self.output.raw(bracket),
             Step::CloseBraces => {
                 self.braces -= 1;
@@ -181,7 +180,8 @@ impl<'a> Writer<'a> {
                     self.atom(label);
                 }
                 self.output.raw("{");
-                self.steps.push(Step::Close("}"));
+                self.braces += 1;
+                self.steps.push(Step::CloseBraces);
                 self.fields(fields);
             }
         }
@@ -190,7 +190,7 @@ impl<'a> Writer<'a> {
     fn compound(&mut self, name: &'a str, arguments: &'a [Term], slot: Slot) {
         match (name, arguments) {
             ("[|]", [_, tail]) => self.list(&arguments[..1], Some(tail)),
-            ("{}", [inner]) => {
+            ("{}", [inner]) if !self.options.ignore_ops => {
                 self.output.token("{");
                 self.braces += 1;
                 self.steps.extend([Step::CloseBraces, Step::Term(inner, Slot::free(1200))]);

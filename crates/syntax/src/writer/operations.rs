@@ -96,7 +96,7 @@ impl<'a> Writer<'a> {
                 && name == "-"
                 && is_power(power)
                 && self.options.dialect == Dialect::Harrop
-                && (200..1000).contains(&self.priority_of(base)) | matches!(base.kind, TermKind::Number(_))
+                && self.priority_of(base) < 1000
                 && priority <= operator.right
             {
                 self.output.after = After::Other;

@@ -29,7 +29,6 @@ impl Output {
         let apart = match first {
             '(' | '{' if self.after != After::Other => true,
             '0'..='9' if self.after == After::PrefixMinus => true,
-            '(' => continues_word(last),
             '\'' => last == '\'' || last.is_ascii_digit(),
             '"' => last == '"',
             _ => continues_word(first) && continues_word(last) || is_symbol(first) && is_symbol(last),
