@@ -5,13 +5,16 @@
 mod bounded;
 mod budget;
 mod conversion;
+mod factors;
 mod int;
+mod modular;
 mod poly;
 mod rational;
 mod relation;
 mod upoly;
 
 pub use budget::{Activity, Budget, Stop};
+pub use factors::Factors;
 pub use int::Int;
 pub use poly::{Monomial, Poly};
 pub use upoly::UPoly;

@@ -1,7 +1,12 @@
 //! Sparse polynomials in several variables over the integers.
 
+mod dense_resultant;
+mod factor;
+mod gcd;
+mod lift;
 mod monomial;
 mod product;
+mod resultant;
 mod substitute;
 
 pub use monomial::Monomial;

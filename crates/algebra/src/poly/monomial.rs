@@ -81,10 +81,20 @@ impl Monomial {
 
     /// The product.
     pub fn times(&self, other: &Self) -> Self {
+        self.merge(other, merged)
+    }
+
+    /// The least common multiple.
+    pub fn lcm(&self, other: &Self) -> Self {
+        self.merge(other, u64::max)
+    }
+
+    #[inline]
+    fn merge(&self, other: &Self, shared: impl Fn(u64, u64) -> u64) -> Self {
         let (mut a, mut b, mut words) = (&self.0[..], &other.0[..], SmallVec::new());
         while let (Some(&x), Some(&y)) = (a.first(), b.first()) {
             let (take_a, take_b) = (x >> 32 >= y >> 32, y >> 32 >= x >> 32);
-            words.push(if take_a && take_b { merged(x, y) } else { x.max(y) });
+            words.push(if take_a && take_b { shared(x, y) } else { x.max(y) });
             (a, b) = (&a[usize::from(take_a)..], &b[usize::from(take_b)..]);
         }
         words.extend_from_slice(if a.is_empty() { b } else { a });

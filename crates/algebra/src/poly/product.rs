@@ -8,6 +8,7 @@
 use super::{Monomial, Poly, Term};
 use crate::{Budget, Int, Stop, unlimited};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use std::collections::BinaryHeap;
 use std::hash::Hash;
 use std::ops::Mul;
@@ -32,34 +33,53 @@ impl Poly {
     }
 
     pub(crate) fn product(&self, other: &Self, budget: &Budget) -> Result<Self, Stop> {
-        let (short, long) = if self.len() <= other.len() { (self, other) } else { (other, self) };
-        if short.is_zero() || long.is_one() {
-            return Ok(short.clone());
+        match (self.is_one(), other.is_one()) {
+            (true, _) => Ok(other.clone()),
+            (_, true) => Ok(self.clone()),
+            _ => Self::sum_of_products(&[(self, other)], budget),
         }
-        if short.is_one() {
-            return Ok(long.clone());
+    }
+
+    /// The sum of the products of the pairs, without forming the products one by one.
+    pub(crate) fn sum_of_products(pairs: &[(&Self, &Self)], budget: &Budget) -> Result<Self, Stop> {
+        let nonzero = pairs.iter().filter(|(a, b)| !a.is_zero() && !b.is_zero());
+        let pairs: SmallVec<[_; 4]> = nonzero.map(|&(a, b)| if a.len() <= b.len() { (a, b) } else { (b, a) }).collect();
+        let (mut steps, mut rows, mut bits, mut word_sized) = (0, 0, 0, true);
+        for (short, long) in &pairs {
+            let sizes = (short.bits(), long.bits());
+            (steps, rows) = (steps + short.len() * long.len(), rows + short.len());
+            (bits, word_sized) = (bits.max(sizes.0 + sizes.1), word_sized && sizes.0.max(sizes.1) < 64);
+            budget.reserve(long.len().saturating_mul(bits / 8))?;
         }
-        let (pairs, bits) = (short.len() * long.len(), short.bits() + long.bits());
-        budget.spend_arithmetic(pairs, bits)?;
-        budget.reserve(long.len().saturating_mul(bits / 8))?;
-        if short.len() == 1 || pairs <= FEW_PAIRS {
-            let mut terms = Vec::with_capacity(pairs);
-            for a in short.terms() {
-                for b in long.terms() {
+        budget.spend_arithmetic(steps, bits)?;
+        if rows <= 2 || steps <= FEW_PAIRS {
+            let mut terms = Vec::with_capacity(steps);
+            for (short, long) in &pairs {
+                for (a, b) in short.terms.iter().flat_map(|a| long.terms.iter().map(move |b| (a, b))) {
                     terms.push((a.0.times(&b.0), a.1.try_mul(&b.1, budget)?));
                 }
             }
-            return Ok(if short.len() == 1 { Self::from_sorted(terms) } else { Self::from_terms(terms) });
+            return Ok(if rows == 1 { Self::from_sorted(terms) } else { Self::from_terms(terms) });
         }
-        let degrees = Monomial::from_powers(short.degrees().into_iter().chain(long.degrees()));
+        let degrees = pairs.iter().fold(Monomial::one(), |degrees, (a, b)| degrees.lcm(&a.hull().times(&b.hull())));
         let terms = match Packing::new(&degrees) {
-            None => hashed_sums::<_, Int>(short.terms(), long.terms(), Monomial::times, budget)?,
-            Some(packing) if short.bits().max(long.bits()) < 64 && bits + (short.len().ilog2() as usize) < 126 => {
-                packing.product::<i128>(short, long, budget)?
+            None => {
+                let pairs: Vec<_> = pairs.iter().map(|(a, b)| (a.terms.to_vec(), b.terms.to_vec())).collect();
+                hashed_sums::<_, Int>(&pairs, Monomial::times, budget)?
             }
-            Some(packing) => packing.product::<Int>(short, long, budget)?,
+            Some(packing) if word_sized && bits + (rows.ilog2() as usize) < 126 => {
+                packing.sum_of_products::<i128>(&pairs, steps, budget)?
+            }
+            Some(packing) => packing.sum_of_products::<Int>(&pairs, steps, budget)?,
         };
         Ok(Self::from_sorted(terms))
+    }
+
+    /// The least monomial that every term divides.
+    pub(super) fn hull(&self) -> Monomial {
+        let mut hull = Monomial::one();
+        self.degrees().into_iter().rev().for_each(|(variable, degree)| hull.push(variable, degree));
+        hull
     }
 
     /// A power. For an exponent from user input see [`Poly::try_pow`].
@@ -105,8 +125,8 @@ impl Poly {
         if term_quotient(&self.terms[0], first).and(term_quotient(&self.terms[self.len() - 1], last)).is_none() {
             return Ok(None);
         }
-        let degrees = Monomial::from_powers(self.degrees());
-        let Some(room) = degrees.over(&Monomial::from_powers(divisor.degrees())) else { return Ok(None) };
+        let degrees = self.hull();
+        let Some(room) = degrees.over(&divisor.hull()) else { return Ok(None) };
         // A quotient term within `room` keeps every product inside the box, so that packed sums never carry.
         let fitting = |monomial: Monomial| room.over(&monomial).map(|_| monomial);
         let terms = match Packing::new(&degrees) {
@@ -181,22 +201,32 @@ impl Packing {
         monomial
     }
 
-    fn product<S: Sum>(&self, short: &Poly, long: &Poly, budget: &Budget) -> Result<Vec<Term>, Stop> {
-        let (short, long) = (self.pack(short), self.pack(long));
-        if self.size > MOST_SLOTS.min(SLOTS_PER_PAIR * (short.len() * long.len()) as u64) {
-            let sums = hashed_sums::<_, S>(&short, &long, |a, b| a + b, budget)?;
+    fn sum_of_products<S: Sum>(
+        &self,
+        pairs: &[(&Poly, &Poly)],
+        steps: usize,
+        budget: &Budget,
+    ) -> Result<Vec<Term>, Stop> {
+        let pairs: Vec<_> = pairs.iter().map(|(short, long)| (self.pack(short), self.pack(long))).collect();
+        if self.size > MOST_SLOTS.min(SLOTS_PER_PAIR * steps as u64) {
+            let sums = hashed_sums::<_, S>(&pairs, |a, b| a + b, budget)?;
             return Ok(sums.into_iter().map(|(key, sum)| (self.unpack(key), sum)).collect());
         }
         let mut slots = vec![S::default(); self.size as usize];
-        for (offset, a) in &short {
-            budget.spend(0)?;
-            let slots = &mut slots[*offset as usize..];
-            long.iter().for_each(|(key, b)| slots[*key as usize].add(a, b));
+        for (short, long) in &pairs {
+            for (offset, a) in short {
+                budget.spend(0)?;
+                let slots = &mut slots[*offset as usize..];
+                long.iter().for_each(|(key, b)| slots[*key as usize].add(a, b));
+            }
         }
         let sums = slots.into_iter().enumerate().rev();
         Ok(sums.filter_map(|(key, sum)| sum.nonzero().map(|sum| (self.unpack(key as u64), sum))).collect())
     }
 }
+
+/// Terms whose monomials are represented by `K`.
+type Keyed<K> = Vec<(K, Int)>;
 
 /// A running sum of products.
 trait Sum: Clone + Default {
@@ -230,13 +260,12 @@ impl Sum for Int {
 }
 
 fn hashed_sums<K: Hash + Ord, S: Sum>(
-    short: &[(K, Int)],
-    long: &[(K, Int)],
+    pairs: &[(Keyed<K>, Keyed<K>)],
     times: impl Fn(&K, &K) -> K,
     budget: &Budget,
-) -> Result<Vec<(K, Int)>, Stop> {
-    let mut sums: FxHashMap<K, S> = FxHashMap::with_capacity_and_hasher(2 * long.len(), Default::default());
-    for a in short {
+) -> Result<Keyed<K>, Stop> {
+    let mut sums: FxHashMap<K, S> = FxHashMap::with_capacity_and_hasher(2 * pairs[0].1.len(), Default::default());
+    for (a, long) in pairs.iter().flat_map(|(short, long)| short.iter().map(move |a| (a, long))) {
         budget.spend(0)?;
         if sums.len() + long.len() > sums.capacity() {
             budget.reserve(3 * sums.capacity() * size_of::<(K, S)>())?;
@@ -251,7 +280,7 @@ fn hashed_sums<K: Hash + Ord, S: Sum>(
 
 /// Long division. `over` gives a quotient of keys both as a key and as a monomial.
 fn divide<K: Hash + Ord + Clone>(
-    dividend: Vec<(K, Int)>,
+    dividend: Keyed<K>,
     divisor: &[(K, Int)],
     times: impl Fn(&K, &K) -> K,
     over: impl Fn(&K, &K) -> Option<(K, Monomial)>,

@@ -2,6 +2,7 @@
 
 use super::{Monomial, Poly, Term};
 use crate::{Budget, Int, Rational, Stop};
+use rustc_hash::FxHashMap;
 
 impl Poly {
     /// Renames the variables. Two may be given the same name.
@@ -31,6 +32,28 @@ impl Poly {
     /// Puts a polynomial for a variable.
     pub fn substitute(&self, variable: u32, value: &Self, budget: &Budget) -> Result<Self, Stop> {
         self.substitute_fraction(variable, value, &Self::one(), budget)
+    }
+
+    /// Puts `variable + offset` for `variable`, by a Taylor shift along each monomial in the other variables.
+    pub(super) fn shifted(&self, variable: u32, offset: &Int, budget: &Budget) -> Result<Self, Stop> {
+        let mut rows: FxHashMap<Monomial, Vec<Int>> = FxHashMap::default();
+        for (monomial, coefficient) in self.terms() {
+            let (row, degree) = (rows.entry(monomial.with_degree(variable, 0)).or_default(), monomial.degree(variable));
+            row.resize(row.len().max(degree as usize + 1), Int::zero());
+            row[degree as usize] = coefficient.clone();
+        }
+        let mut terms = Vec::new();
+        for (monomial, mut row) in rows {
+            for first in 1..row.len() {
+                budget.spend_arithmetic(row.len() - first, row[first].bits())?;
+                for k in (first..row.len()).rev() {
+                    let (low, high) = row.split_at_mut(k);
+                    low[k - 1].add_product(&high[0], offset);
+                }
+            }
+            terms.extend(row.into_iter().zip(0..).map(|(c, k)| (monomial.with_degree(variable, k), c)));
+        }
+        Ok(Self::from_terms(terms))
     }
 
     /// Puts `numerator / denominator` for a variable, and multiplies by `denominator` to the variable's degree.
@@ -89,8 +112,9 @@ pub(super) fn pseudo_divide(dividend: &mut Vec<Poly>, divisor: &[Poly], budget: 
             dividend[shift] = dividend[shift].product(&scale, budget)?;
         }
         let top = dividend.pop().unwrap_or_default();
+        let negated = -&top;
         for (target, coefficient) in dividend[shift..].iter_mut().zip(rest) {
-            *target = target.product(leading, budget)? - top.product(coefficient, budget)?;
+            *target = Poly::sum_of_products(&[(target, leading), (&negated, coefficient)], budget)?;
         }
         quotient.push(top);
     }

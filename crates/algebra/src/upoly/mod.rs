@@ -1,5 +1,9 @@
 //! Dense polynomials in one variable over the integers.
 
+mod factor;
+mod gcd;
+mod hensel;
+
 use crate::{Budget, Int, Poly, Rational, Stop, forward_operator, unlimited};
 use std::fmt;
 use std::ops::{Add, Mul, Neg, Sub};
