@@ -28,12 +28,8 @@ impl Rational {
 
     /// The value of a finite float.
     pub fn from_f64_exact(value: f64) -> Option<Self> {
-        if !value.is_finite() {
-            return None;
-        }
-        let (field, fraction) = ((value.to_bits() >> 52 & 0x7ff) as i64, (value.to_bits() & ((1 << 52) - 1)) as i64);
-        let mantissa = if field == 0 { fraction } else { fraction | 1 << 52 };
-        Some(Self::dyadic(Int::from(if value < 0.0 { -mantissa } else { mantissa }), field.max(1) - 1075))
+        let (mantissa, exponent) = split_float(value);
+        value.is_finite().then(|| Self::dyadic(mantissa.into(), exponent))
     }
 
     /// The shortest decimal that reads back as this finite float.
@@ -61,6 +57,13 @@ impl Rational {
         }
         f64::from(self.signum()) * self.with_parts(|n, d| nearest_float(&n.abs(), d))
     }
+}
+
+/// A finite float as `mantissa * 2^exponent`.
+pub(crate) fn split_float(value: f64) -> (i64, i64) {
+    let (field, fraction) = ((value.to_bits() >> 52 & 0x7ff) as i64, (value.to_bits() & ((1 << 52) - 1)) as i64);
+    let mantissa = if field == 0 { fraction } else { fraction | 1 << 52 };
+    (if value < 0.0 { -mantissa } else { mantissa }, field.max(1) - 1075)
 }
 
 fn nearest_float(numerator: &Int, denominator: &Int) -> f64 {

@@ -214,6 +214,12 @@ impl Int {
         self.update(|value| *value += product);
     }
 
+    /// `(self * other) >> shift`.
+    #[inline]
+    pub(crate) fn mul_shifted(&self, other: &Self, shift: usize) -> Self {
+        self.combine(other, |a, b| (a * b) >> shift)
+    }
+
     /// Adds `other`, in this number's own storage where it can.
     #[inline]
     pub fn add_in_place(&mut self, other: &Self) {

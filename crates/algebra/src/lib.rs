@@ -10,7 +10,10 @@ mod int;
 mod modular;
 mod poly;
 mod rational;
+mod real;
 mod relation;
+mod roots;
+mod sample;
 mod upoly;
 
 pub use budget::{Activity, Budget, Stop};
@@ -21,7 +24,9 @@ pub use upoly::UPoly;
 
 use budget::unlimited;
 pub use rational::Rational;
+pub use real::{Algebraic, Real};
 pub use relation::Relation;
+pub use sample::{Coordinate, Fiber, Root, SamplePoint};
 
 /// Runs `f`, on a fresh stack segment if the current one is nearly full. Recursion over user data goes through this.
 #[inline]
