@@ -2,6 +2,7 @@
 //!
 //! The engine, the constraint systems and the proof checker meet here and share nothing else.
 
+mod answer;
 mod elaborate;
 mod formula;
 mod goal;
@@ -10,6 +11,7 @@ mod reify;
 mod system;
 mod term;
 
+pub use answer::Answer;
 pub use elaborate::{
     Context, Elaborated, data_term, elaborate_clause, elaborate_constraint, elaborate_goal, is_connective,
 };
