@@ -184,7 +184,9 @@ impl Census {
                 let message = format!("`{name}` occurs only inside this implication, so one value of it will do");
                 let help = match dialect {
                     Dialect::Harrop => format!("to mean every value, write `forall({name}, C => G)`"),
-                    Dialect::Prolog => format!("to mean every value, write `{{forall({name}, C => G)}}`"),
+                    Dialect::Prolog => {
+                        format!("to mean every value, write `forall({name}, C => G)` in braces or in a `.hhc` file")
+                    }
                 };
                 warnings.push(Diagnostic::warning(message, span).with_help(help));
             }

@@ -85,8 +85,7 @@ impl Elaborator<'_> {
 
     fn hypothetical(&mut self, assumption: &syntax::Term, goal: &syntax::Term, span: Span) -> Goal {
         if self.is_partly_unknown(assumption) {
-            let sides = [assumption, goal].map(|side| self.read(side, Reading::Deferred));
-            return call("$assume", sides.into(), span);
+            return call("$assume", vec![self.deferred_assumption(assumption), self.deferred_goal(goal)], span);
         }
         let (constraint, clauses) = self.assumptions(assumption);
         let mut goal = self.goal(goal);

@@ -42,6 +42,12 @@ pub(crate) fn is_meta(name: &str, arity: usize, dialect: Dialect) -> bool {
     roles(name, arity, dialect).is_some()
 }
 
+/// Whether the argument of a call at some position is a goal or a constraint.
+pub(super) fn is_goal_argument(call: &syntax::Term, position: usize, dialect: Dialect) -> bool {
+    let roles = call.functor().and_then(|(name, arguments)| roles(name, arguments.len(), dialect));
+    roles.is_some_and(|roles| !matches!(roles[position], Role::Value | Role::Aggregate))
+}
+
 impl Elaborator<'_> {
     /// A call with goals among its arguments.
     pub(super) fn meta(&mut self, name: &Name, arguments: &[syntax::Term], span: Span) -> Option<Goal> {
@@ -95,9 +101,12 @@ impl Elaborator<'_> {
             ("assert" | "asserta" | "assertz" | "retract", [rule])
                 if let Some((":-", [head, body])) = rule.functor() =>
             {
-                vec![Term::tree(":-", [self.term(head), self.read(body, Reading::Deferred)])]
+                // A `_` in the pattern of `retract/1` matches anything.
+                let body =
+                    if name == "retract" { self.read(body, Reading::Deferred) } else { self.deferred_goal(body) };
+                vec![Term::tree(":-", [self.term(head), body])]
             }
-            ("entailed" | "initialization", [goal]) => vec![self.read(goal, Reading::Deferred)],
+            ("entailed" | "initialization", [goal]) => vec![self.deferred_goal(goal)],
             (
                 "dynamic" | "discontiguous" | "table" | "multifile" | "abolish" | "current_predicate" | "listing",
                 [_],

@@ -7,6 +7,7 @@
 
 mod clauses;
 mod constraints;
+mod deferred;
 mod forms;
 mod goals;
 mod meta;

@@ -51,7 +51,7 @@ impl Elaborator<'_> {
         }
     }
 
-    fn compound(&mut self, term: &syntax::Term, name: &Name, arguments: &[syntax::Term], mut reading: Reading) -> Term {
+    fn compound(&mut self, term: &syntax::Term, name: &Name, arguments: &[syntax::Term], reading: Reading) -> Term {
         let arithmetic = self.notation.arithmetic();
         let is_number = arithmetic && reading != Reading::Data;
         // A goal that is built at run time has no place, and holds its irrational numbers as `root/2` in any dialect.
@@ -68,8 +68,10 @@ impl Elaborator<'_> {
             if arithmetic && let Some(function) = self.function(name, arguments.len()) {
                 return self.application(function, term, arguments);
             }
-            if is_lambda(term) {
-                reading = Reading::Deferred;
+            if let (">>", [parameters, body]) = (&**name, arguments)
+                && are_lambda_parameters(parameters)
+            {
+                return Term::tree(name.clone(), [self.read(parameters, Reading::Data), self.deferred_goal(body)]);
             }
         }
         if is_number && is_numeric_operation(name, arguments.len()) {
@@ -199,9 +201,8 @@ fn is_transcendental(name: &str, arity: usize) -> bool {
     }
 }
 
-/// `[X, Y]>>Goal` and `Free/[X, Y]>>Goal`, whose arithmetic belongs to the time of the call.
-fn is_lambda(term: &syntax::Term) -> bool {
-    let Some((">>", [parameters, _])) = term.functor() else { return false };
+/// The left side of `[X, Y]>>Goal` or `Free/[X, Y]>>Goal`, whose arithmetic belongs to the time of the call.
+fn are_lambda_parameters(parameters: &syntax::Term) -> bool {
     let list = if let Some(("/", [_, list])) = parameters.functor() { list } else { parameters };
     matches!(list.kind, TermKind::List(..)) || matches!(list.functor(), Some(("[]", []) | ("[|]", [_, _])))
 }

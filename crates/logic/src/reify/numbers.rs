@@ -51,7 +51,7 @@ fn split_square(mut inside: Int) -> (Int, Int) {
     for factor in 2..=LARGEST_FACTOR {
         while inside.residue((factor * factor) as u64) == 0 {
             inside = inside.div_floor(&Int::from(factor * factor));
-            outside = outside * Int::from(factor);
+            outside *= Int::from(factor);
         }
     }
     // What is left may still be a small number times a large square, as that of 1009*sqrt(2) is.

@@ -67,6 +67,21 @@ fn an_anonymous_variable_is_local_to_the_innermost_negation() {
 }
 
 #[test]
+fn an_anonymous_variable_stays_local_in_a_goal_that_is_kept_for_later() {
+    check(
+        goal,
+        &HARROP,
+        r"
+        assertz((p(X) :- X \= f(_), q(not(_)))) ==> assertz((p(X) :- not(exists([_1], X = f(_1))), q(not(_))))
+        retract((p(X) :- X \= _))
+        maplist([X]>>once(not(q(X, _))), L)     ==> maplist([X]>>once(not(exists([_1], q(X, _1)))), L)
+        (D, X = f(_), p(_)) => X \= a           ==> D, exists([_1], X = f(_1)), p(_) => X \= a
+        ",
+    );
+    check(goal, &PROLOG, r"assertz((p :- a \= _, {a \= _})) ==> assertz((p :- a \= _, {not(exists([_1], a = _1))}))");
+}
+
+#[test]
 fn braces_make_one_classical_constraint() {
     check(
         goal,

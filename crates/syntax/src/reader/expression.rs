@@ -166,13 +166,14 @@ impl Parser<'_, '_> {
         has_operand.then(|| (self.reader.names.intern(name), operator))
     }
 
-    /// The operator that a token is, if it wants an operand on its left and cannot well start a term.
+    /// The operator that a token is, if it wants an operand on its left and cannot well start a term: `-` can, but
+    /// `:-` only starts a whole sentence.
     fn joining_operator(&self, token: &Token) -> Option<Operator> {
         let roles = match token.kind {
             Kind::Name if !self.opens_brackets(token) => self.roles(self.text(token)),
             _ => return None,
         };
-        roles.infix.or(roles.postfix).filter(|_| roles.prefix.is_none())
+        roles.infix.or(roles.postfix).filter(|_| roles.prefix.is_none_or(|prefix| prefix.priority == 1200))
     }
 
     /// The current token as an operator after an operand, and whether it is postfix.

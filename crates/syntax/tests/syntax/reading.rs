@@ -35,6 +35,8 @@ fn both_dialects_read_standard_syntax() {
         f(-, +, [-|-], (-), {-})  ==> f(-,+,[-|-],-,{}(-))
         - = x                     ==> =(-,x)
         table = X, Y = table      ==> ','(=(table,X),=(Y,table))
+        table :- a                ==> :-(table,a)
+        X = table :- a            ==> :-(=(X,table),a)
         :- dynamic mod/2, p/1     ==> :-(dynamic(','(/(mod,2),/(p,1))))
         '-'(1) '=' '-'            ==> =(-(1),-)
         [](a) - {}(a, b) - { }    ==> -(-([](a),{}(a,b)),{})
