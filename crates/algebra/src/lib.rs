@@ -14,6 +14,7 @@ mod real;
 mod relation;
 mod roots;
 mod sample;
+mod sums;
 mod upoly;
 
 pub use budget::{Activity, Budget, Stop};

@@ -9,7 +9,6 @@
 use super::{Monomial, Poly, Term};
 use crate::modular::{Field, Random};
 use crate::{Budget, Int, Stop, UPoly};
-use std::collections::BTreeMap;
 
 /// A line parallel to the axis of one variable.
 #[derive(Clone)]
@@ -156,21 +155,14 @@ impl Solver {
 
     /// What to add to the two factors to cancel `error`, one monomial in the other variables at a time.
     fn corrections(&self, error: &Poly, variable: u32, budget: &Budget) -> Result<Option<[Poly; 2]>, Stop> {
-        let mut groups: BTreeMap<Monomial, Vec<Int>> = BTreeMap::new();
-        for (monomial, coefficient) in error.terms() {
-            let blank = || vec![Int::zero(); self.g.degree() + self.h.degree()];
-            let group = groups.entry(monomial.with_degree(variable, 0)).or_insert_with(blank);
-            group[monomial.degree(variable) as usize] = coefficient.clone();
-        }
         let mut corrections = [Vec::new(), Vec::new()];
-        for (monomial, group) in groups {
-            let Some(solution) = self.solve(UPoly::new(group), budget)? else { return Ok(None) };
-            for (terms, side) in corrections.iter_mut().zip(solution) {
-                let powers = side.coefficients().iter().zip(0..).filter(|(c, _)| !c.is_zero());
-                terms.extend(powers.map(|(c, k)| (monomial.with_degree(variable, k), c.clone())));
+        for (monomial, row) in error.rows(variable) {
+            let Some(solution) = self.solve(UPoly::new(row), budget)? else { return Ok(None) };
+            for (rows, side) in corrections.iter_mut().zip(solution) {
+                rows.push((monomial.clone(), side.coefficients().to_vec()));
             }
         }
-        Ok(Some(corrections.map(Poly::from_terms)))
+        Ok(Some(corrections.map(|rows| Poly::from_rows(variable, rows))))
     }
 
     fn solve(&self, mut c: UPoly, budget: &Budget) -> Result<Option<[UPoly; 2]>, Stop> {

@@ -2,10 +2,10 @@
 //!
 //! Where the box of possible exponents has fewer than 2^64 points, a monomial is packed into its index in the box
 //! (Kronecker's substitution), so that monomials multiply by one addition. Products accumulate in an array if the
-//! box is small and in a hash table if not, and in 128-bit integers if the coefficients allow. Both operations take
-//! one step for each pair of terms.
+//! box is small and in a hash table if not. Both operations take one step for each pair of terms.
 
 use super::{Monomial, Poly, Term};
+use crate::sums::Sums;
 use crate::{Budget, Int, Stop, unlimited};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -16,8 +16,8 @@ use std::ops::Mul;
 /// Below this many pairs of terms, packing costs more than it saves.
 const FEW_PAIRS: usize = 12;
 /// An array is used when it has at most this many slots for each pair of terms.
-const SLOTS_PER_PAIR: u64 = 4;
-const MOST_SLOTS: u64 = 1 << 22;
+const SLOTS_PER_PAIR: usize = 3;
+const MOST_WORDS: usize = 1 << 22;
 
 impl Poly {
     /// The highest degree that [`Poly::try_mul`] and [`Poly::try_pow`] produce. Past it they report
@@ -44,14 +44,13 @@ impl Poly {
     pub(crate) fn sum_of_products(pairs: &[(&Self, &Self)], budget: &Budget) -> Result<Self, Stop> {
         let nonzero = pairs.iter().filter(|(a, b)| !a.is_zero() && !b.is_zero());
         let pairs: SmallVec<[_; 4]> = nonzero.map(|&(a, b)| if a.len() <= b.len() { (a, b) } else { (b, a) }).collect();
-        let (mut steps, mut rows, mut bits, mut word_sized) = (0, 0, 0, true);
+        let (mut steps, mut rows, mut bits) = (0, 0, (0, 0));
         for (short, long) in &pairs {
-            let sizes = (short.bits(), long.bits());
             (steps, rows) = (steps + short.len() * long.len(), rows + short.len());
-            (bits, word_sized) = (bits.max(sizes.0 + sizes.1), word_sized && sizes.0.max(sizes.1) < 64);
-            budget.reserve(long.len().saturating_mul(bits / 8))?;
+            bits = std::cmp::max_by_key(bits, (short.bits(), long.bits()), |bits| bits.0 + bits.1);
+            budget.reserve(long.len().saturating_mul((bits.0 + bits.1) / 8))?;
         }
-        budget.spend_arithmetic(steps, bits)?;
+        budget.spend_arithmetic(steps, bits.0 + bits.1)?;
         if rows <= 2 || steps <= FEW_PAIRS {
             let mut terms = Vec::with_capacity(steps);
             for (short, long) in &pairs {
@@ -65,12 +64,9 @@ impl Poly {
         let terms = match Packing::new(&degrees) {
             None => {
                 let pairs: Vec<_> = pairs.iter().map(|(a, b)| (a.terms.to_vec(), b.terms.to_vec())).collect();
-                hashed_sums::<_, Int>(&pairs, Monomial::times, budget)?
+                hashed_sums(&pairs, bits, Monomial::times, budget)?
             }
-            Some(packing) if word_sized && bits + (rows.ilog2() as usize) < 126 => {
-                packing.sum_of_products::<i128>(&pairs, steps, budget)?
-            }
-            Some(packing) => packing.sum_of_products::<Int>(&pairs, steps, budget)?,
+            Some(packing) => packing.sum_of_products(&pairs, steps, bits, budget)?,
         };
         Ok(Self::from_sorted(terms))
     }
@@ -201,79 +197,54 @@ impl Packing {
         monomial
     }
 
-    fn sum_of_products<S: Sum>(
+    fn sum_of_products(
         &self,
         pairs: &[(&Poly, &Poly)],
         steps: usize,
+        bits: (usize, usize),
         budget: &Budget,
     ) -> Result<Vec<Term>, Stop> {
         let pairs: Vec<_> = pairs.iter().map(|(short, long)| (self.pack(short), self.pack(long))).collect();
-        if self.size > MOST_SLOTS.min(SLOTS_PER_PAIR * steps as u64) {
-            let sums = hashed_sums::<_, S>(&pairs, |a, b| a + b, budget)?;
+        if self.size > (MOST_WORDS / Sums::width(bits)).min(SLOTS_PER_PAIR * steps) as u64 {
+            let sums = hashed_sums(&pairs, bits, |a, b| a + b, budget)?;
             return Ok(sums.into_iter().map(|(key, sum)| (self.unpack(key), sum)).collect());
         }
-        let mut slots = vec![S::default(); self.size as usize];
+        let mut sums = Sums::new(self.size as usize, bits);
         for (short, long) in &pairs {
             for (offset, a) in short {
                 budget.spend(0)?;
-                let slots = &mut slots[*offset as usize..];
-                long.iter().for_each(|(key, b)| slots[*key as usize].add(a, b));
+                long.iter().for_each(|(key, b)| sums.add((offset + key) as usize, a, b));
             }
         }
-        let sums = slots.into_iter().enumerate().rev();
-        Ok(sums.filter_map(|(key, sum)| sum.nonzero().map(|sum| (self.unpack(key as u64), sum))).collect())
+        let nonzero = (0..self.size).rev().map(|key| (key, sums.take(key as usize))).filter(|sum| !sum.1.is_zero());
+        Ok(nonzero.map(|(key, sum)| (self.unpack(key), sum)).collect())
     }
 }
 
 /// Terms whose monomials are represented by `K`.
 type Keyed<K> = Vec<(K, Int)>;
 
-/// A running sum of products.
-trait Sum: Clone + Default {
-    fn add(&mut self, a: &Int, b: &Int);
-    fn nonzero(self) -> Option<Int>;
-}
-
-/// For factors that fit a word and a total that fits two.
-impl Sum for i128 {
-    #[inline]
-    fn add(&mut self, a: &Int, b: &Int) {
-        *self += i128::from(a.to_i64().unwrap_or(0)) * i128::from(b.to_i64().unwrap_or(0));
-    }
-
-    #[inline]
-    fn nonzero(self) -> Option<Int> {
-        (self != 0).then(|| Int::from_i128(self))
-    }
-}
-
-impl Sum for Int {
-    #[inline]
-    fn add(&mut self, a: &Int, b: &Int) {
-        self.add_product(a, b);
-    }
-
-    #[inline]
-    fn nonzero(self) -> Option<Int> {
-        (!self.is_zero()).then_some(self)
-    }
-}
-
-fn hashed_sums<K: Hash + Ord, S: Sum>(
+fn hashed_sums<K: Hash + Ord>(
     pairs: &[(Keyed<K>, Keyed<K>)],
+    bits: (usize, usize),
     times: impl Fn(&K, &K) -> K,
     budget: &Budget,
 ) -> Result<Keyed<K>, Stop> {
-    let mut sums: FxHashMap<K, S> = FxHashMap::with_capacity_and_hasher(2 * pairs[0].1.len(), Default::default());
+    let mut slots: FxHashMap<K, usize> = FxHashMap::with_capacity_and_hasher(2 * pairs[0].1.len(), Default::default());
+    let mut sums = Sums::new(0, bits);
     for (a, long) in pairs.iter().flat_map(|(short, long)| short.iter().map(move |a| (a, long))) {
         budget.spend(0)?;
-        if sums.len() + long.len() > sums.capacity() {
-            budget.reserve(3 * sums.capacity() * size_of::<(K, S)>())?;
+        if slots.len() + long.len() > slots.capacity() {
+            budget.reserve(3 * slots.capacity() * size_of::<(K, usize)>())?;
         }
-        long.iter().for_each(|b| sums.entry(times(&a.0, &b.0)).or_default().add(&a.1, &b.1));
+        for b in long {
+            let slot = *slots.entry(times(&a.0, &b.0)).or_insert_with(|| sums.push());
+            sums.add(slot, &a.1, &b.1);
+        }
     }
-    budget.reserve(2 * sums.len() * size_of::<Term>())?;
-    let mut terms: Vec<_> = sums.into_iter().filter_map(|(key, sum)| Some((key, sum.nonzero()?))).collect();
+    budget.reserve(3 * slots.len() * size_of::<Term>())?;
+    let all = slots.into_iter().map(|(key, slot)| (key, sums.take(slot)));
+    let mut terms: Vec<_> = all.filter(|term| !term.1.is_zero()).collect();
     terms.sort_unstable_by(|a, b| b.0.cmp(&a.0));
     Ok(terms)
 }
@@ -286,23 +257,31 @@ fn divide<K: Hash + Ord + Clone>(
     over: impl Fn(&K, &K) -> Option<(K, Monomial)>,
     budget: &Budget,
 ) -> Result<Option<Vec<Term>>, Stop> {
-    let mut pending: BinaryHeap<K> = dividend.iter().map(|term| term.0.clone()).collect();
-    let mut remainder: FxHashMap<K, Int> = dividend.into_iter().collect();
+    let (keys, values): (Vec<K>, Vec<Int>) = dividend.into_iter().unzip();
+    let bits = values.iter().map(Int::bits).max().unwrap_or(0);
+    let mut remainder = Sums::starting(&values, bits);
+    let mut slots: FxHashMap<K, usize> = keys.iter().cloned().zip(0..).collect();
+    // The dividend's keys are in order already, so only the new ones go through a heap.
+    let (mut given, mut added) = (keys.into_iter().zip(0..).peekable(), BinaryHeap::new());
     let mut quotient = Vec::new();
-    while let Some(key) = pending.pop() {
-        let Some(leading) = remainder.remove(&key).and_then(Sum::nonzero) else { continue };
-        budget.spend_arithmetic(2 * divisor.len(), leading.bits())?;
+    while let Some((key, slot)) = given.next_if(|next| Some(next) > added.peek()).or_else(|| added.pop()) {
+        let leading = remainder.take(slot);
+        if leading.is_zero() {
+            continue;
+        }
+        budget.spend_arithmetic(divisor.len() + 8, leading.bits())?;
         let (Some((shift, monomial)), Some(factor)) = (over(&key, &divisor[0].0), leading.div_exact(&divisor[0].1))
         else {
             return Ok(None);
         };
         let negated = -&factor;
         for (key, coefficient) in &divisor[1..] {
-            let slot = remainder.entry(times(key, &shift)).or_insert_with_key(|key| {
-                pending.push(key.clone());
-                Int::zero()
+            let slot = *slots.entry(times(key, &shift)).or_insert_with_key(|key| {
+                let slot = remainder.push();
+                added.push((key.clone(), slot));
+                slot
             });
-            slot.add_product(&negated, coefficient);
+            remainder.add(slot, &negated, coefficient);
         }
         quotient.push((monomial, factor));
     }

@@ -1,7 +1,7 @@
 //! Putting values and polynomials for variables, and pseudo-division.
 
 use super::{Monomial, Poly, Term};
-use crate::{Budget, Int, Rational, Stop};
+use crate::{Budget, Int, Rational, Stop, UPoly};
 use rustc_hash::FxHashMap;
 
 impl Poly {
@@ -36,14 +36,8 @@ impl Poly {
 
     /// Puts `variable + offset` for `variable`, by a Taylor shift along each monomial in the other variables.
     pub(super) fn shifted(&self, variable: u32, offset: &Int, budget: &Budget) -> Result<Self, Stop> {
-        let mut rows: FxHashMap<Monomial, Vec<Int>> = FxHashMap::default();
-        for (monomial, coefficient) in self.terms() {
-            let (row, degree) = (rows.entry(monomial.with_degree(variable, 0)).or_default(), monomial.degree(variable));
-            row.resize(row.len().max(degree as usize + 1), Int::zero());
-            row[degree as usize] = coefficient.clone();
-        }
-        let mut terms = Vec::new();
-        for (monomial, mut row) in rows {
+        let mut rows = self.rows(variable);
+        for (_, row) in &mut rows {
             for first in 1..row.len() {
                 budget.spend_arithmetic(row.len() - first, row[first].bits())?;
                 for k in (first..row.len()).rev() {
@@ -51,9 +45,39 @@ impl Poly {
                     low[k - 1].add_product(&high[0], offset);
                 }
             }
-            terms.extend(row.into_iter().zip(0..).map(|(c, k)| (monomial.with_degree(variable, k), c)));
         }
-        Ok(Self::from_terms(terms))
+        Ok(Self::from_rows(variable, rows))
+    }
+
+    /// [`Poly::pseudo_remainder`] by a polynomial in `variable` alone, whose degree there is no higher.
+    pub(crate) fn remainder_by_dense(&self, divisor: &UPoly, variable: u32, budget: &Budget) -> Result<Self, Stop> {
+        let steps = |length: usize| length.saturating_sub(divisor.degree()) as u32;
+        let (mut rows, most) = (self.rows(variable), steps(self.degree(variable) as usize + 1));
+        for (_, row) in &mut rows {
+            let scale = divisor.leading_coefficient().pow(most - steps(row.len()));
+            let remainder = UPoly::new(std::mem::take(row)).pseudo_remainder(divisor, budget)?;
+            row.extend(remainder.coefficients().iter().map(|c| c * &scale));
+        }
+        Ok(Self::from_rows(variable, rows))
+    }
+
+    /// Each monomial in the other variables, with its coefficient as a dense polynomial in `variable`.
+    pub(super) fn rows(&self, variable: u32) -> Vec<(Monomial, Vec<Int>)> {
+        let mut rows: FxHashMap<Monomial, Vec<Int>> = FxHashMap::default();
+        for (monomial, coefficient) in self.terms() {
+            let (row, degree) = (rows.entry(monomial.with_degree(variable, 0)).or_default(), monomial.degree(variable));
+            row.resize(row.len().max(degree as usize + 1), Int::zero());
+            row[degree as usize] = coefficient.clone();
+        }
+        rows.into_iter().collect()
+    }
+
+    /// The inverse of [`Poly::rows`].
+    pub(super) fn from_rows(variable: u32, rows: Vec<(Monomial, Vec<Int>)>) -> Self {
+        Self::from_terms(rows.into_iter().flat_map(|(monomial, row)| {
+            let present = row.into_iter().zip(0..).filter(|(c, _)| !c.is_zero());
+            present.map(move |(c, k)| (monomial.with_degree(variable, k), c))
+        }))
     }
 
     /// Puts `numerator / denominator` for a variable, and multiplies by `denominator` to the variable's degree.

@@ -55,6 +55,10 @@ impl Bracket {
         }
     }
 
+    pub(super) fn contains(&self, value: &Fixed, precision: usize) -> bool {
+        &self.low << precision < value.low() << self.scale && value.high() << self.scale < &self.high << precision
+    }
+
     /// The greatest p for which the width is certainly at most `2^-p`.
     pub(crate) fn precision(&self) -> i64 {
         self.scale as i64 - (&self.high - &self.low - Int::one()).bits() as i64

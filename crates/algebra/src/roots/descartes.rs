@@ -5,11 +5,18 @@
 //! (Johnson and Krandick, ISSAC 1997). An interval costs two Taylor shifts, of n^2/2 additions each.
 
 use super::{Bracket, Fixed};
+use crate::sums::{negate, read_signed};
 use crate::{Budget, Int, Stop};
 
-/// Isolates the roots of a square-free polynomial with a nonzero constant term. `None` if a sign at a point of
-/// bisection is not certain; each `attempt` uses other points, so that none stays on a root.
-pub(super) fn isolate(coefficients: Vec<Fixed>, attempt: usize, budget: &Budget) -> Result<Option<Vec<Bracket>>, Stop> {
+/// Isolates the simple roots of a polynomial with a nonzero constant term. `is_multiple` tells whether an interval
+/// holds a root of a given multiplicity. `None` if a sign at a point of bisection is not certain; each `attempt`
+/// uses other points, so that none stays on a root.
+pub(super) fn isolate(
+    coefficients: Vec<Fixed>,
+    is_multiple: impl Fn(&Bracket, usize) -> bool,
+    attempt: usize,
+    budget: &Budget,
+) -> Result<Option<Vec<Bracket>>, Stop> {
     if [coefficients.first(), coefficients.last()].iter().any(|end| end.and_then(Fixed::sign).is_none()) {
         return Ok(None);
     }
@@ -18,6 +25,12 @@ pub(super) fn isolate(coefficients: Vec<Fixed>, attempt: usize, budget: &Budget)
         let mut side = coefficients.clone();
         side.iter_mut().skip(1).step_by(2).for_each(|c| c.middle *= Int::from(direction));
         let Some(exponent) = positive_root_bound(&side) else { continue };
+        if let Some(rising) = single_change(&side) {
+            let far = Int::from(direction) << exponent.max(0) as usize;
+            let (low, high) = (far.clone().min(Int::zero()), far.max(Int::zero()));
+            brackets.push(Bracket { low, high, scale: (-exponent).max(0) as usize, rising: rising == (direction > 0) });
+            continue;
+        }
         // The search runs over (0, stretch * 2^exponent).
         let exact = side.iter().all(|c| c.radius.is_zero());
         let extra = if exact && attempt == 0 { 0 } else { 3 + 2 * attempt };
@@ -30,20 +43,34 @@ pub(super) fn isolate(coefficients: Vec<Fixed>, attempt: usize, budget: &Budget)
             *c = Fixed { middle: (&c.middle * &power) << shift, radius: (&c.radius * &power) << shift };
             power.mul_in_place(&stretch);
         }
-        let Some(pieces) = bisect(Piece::new(side, exact), budget)? else { return Ok(None) };
-        for (index, depth, positive_start) in pieces {
-            let shift = exponent - depth as i64;
-            let place = |index: Int| (index * &stretch * Int::from(direction)) << shift.max(0) as usize;
-            let (near, far) = (place(index.clone()), place(index + Int::one()));
+        let mut pending = vec![Piece::new(side, exact)];
+        while let Some(piece) = pending.pop() {
+            let Some(changes) = piece.sign_changes(budget)? else { return Ok(None) };
+            let shift = exponent - piece.depth as i64;
+            let place = |index: &Int| (index * &stretch * Int::from(direction)) << shift.max(0) as usize;
+            let (near, far) = (place(&piece.index), place(&(&piece.index + Int::one())));
             let (low, high) = if direction < 0 { (far, near) } else { (near, far) };
-            let rising = positive_start == (direction < 0);
-            brackets.push(Bracket { low, high, scale: (-shift).max(0) as usize, rising });
+            let rising = piece.middles[0].is_negative() == (direction > 0);
+            let bracket = Bracket { low, high, scale: (-shift).max(0) as usize, rising };
+            if changes == 1 {
+                brackets.push(bracket);
+            } else if changes > 1 && !is_multiple(&bracket, changes) {
+                pending.extend(piece.halves(budget)?);
+            }
         }
         if direction < 0 {
             brackets.reverse();
         }
     }
     Ok(Some(brackets))
+}
+
+/// If the signs change exactly once, so that there is one positive root, whether they end positive.
+fn single_change(coefficients: &[Fixed]) -> Option<bool> {
+    let present = coefficients.iter().filter(|c| !(c.middle.is_zero() && c.radius.is_zero()));
+    let mut signs: Vec<_> = present.map(Fixed::sign).collect::<Option<_>>()?;
+    signs.dedup();
+    (signs.len() == 2).then(|| signs[1] > 0)
 }
 
 /// An e such that the positive roots are below `2^e` (Kioustelidis, 1986), or `None` if there are none.
@@ -66,23 +93,6 @@ struct Piece {
     depth: usize,
 }
 
-/// The pieces with one root each, ascending: index, depth, and whether the polynomial is positive at the start.
-fn bisect(whole: Piece, budget: &Budget) -> Result<Option<Vec<(Int, usize, bool)>>, Stop> {
-    let (mut pending, mut found) = (vec![whole], Vec::new());
-    while let Some(mut piece) = pending.pop() {
-        let Some(changes) = piece.sign_changes(budget)? else { return Ok(None) };
-        if changes == 1 {
-            found.push((piece.index, piece.depth, !piece.middles[0].is_negative()));
-        } else if changes > 1 {
-            piece.halve();
-            let (middles, radii) = (taylor_shift(&piece.middles, budget)?, taylor_shift(&piece.radii, budget)?);
-            let right = Piece { middles, radii, index: &piece.index + Int::one(), depth: piece.depth };
-            pending.extend([right, piece]);
-        }
-    }
-    Ok(Some(found))
-}
-
 impl Piece {
     fn new(coefficients: Vec<Fixed>, exact: bool) -> Self {
         let (middles, radii) = coefficients.into_iter().map(|c| (c.middle, c.radius)).unzip();
@@ -91,13 +101,15 @@ impl Piece {
         piece
     }
 
-    /// Becomes its own left half.
-    fn halve(&mut self) {
+    /// The right half and the left half.
+    fn halves(mut self, budget: &Budget) -> Result<[Self; 2], Stop> {
         for list in [&mut self.middles, &mut self.radii] {
             list.iter_mut().rev().enumerate().for_each(|(shift, c)| *c = &*c << shift);
         }
         (self.index, self.depth) = (&self.index << 1, self.depth + 1);
         self.shorten();
+        let (middles, radii) = (taylor_shift(&self.middles, budget)?, taylor_shift(&self.radii, budget)?);
+        Ok([Self { middles, radii, index: &self.index + Int::one(), depth: self.depth }, self])
     }
 
     /// Drops low bits that are zero in all coefficients, or that lie far below the error of the constant term.
@@ -112,7 +124,8 @@ impl Piece {
         }
     }
 
-    /// The number of roots if it is 0 or 1, else something larger. `None` if the sign at an end is not certain.
+    /// A bound on the number of roots, with multiplicity, of the same parity. `None` if the sign at an end is not
+    /// certain.
     fn sign_changes(&self, budget: &Budget) -> Result<Option<usize>, Stop> {
         let transform = |list: &[Int]| taylor_shift(&list.iter().rev().cloned().collect::<Vec<_>>(), budget);
         let radii = transform(&self.radii)?.into_iter().chain(std::iter::repeat(Int::zero()));
@@ -124,9 +137,7 @@ impl Piece {
             match sign {
                 None => doubtful += usize::from(!self.radii.is_empty()),
                 Some(sign) => {
-                    // One doubtful sign between opposite ones adds no change.
-                    let change = usize::from(sign != previous);
-                    changes += if doubtful > change { 2 } else { change };
+                    changes += doubtful + (doubtful + usize::from(sign != previous)) % 2;
                     (previous, doubtful) = (sign, 0);
                 }
             }
@@ -158,17 +169,5 @@ fn taylor_shift(coefficients: &[Int], budget: &Budget) -> Result<Vec<Int>, Stop>
             higher = slot;
         }
     }
-    let read = |slot: &mut [u64]| {
-        let negative = slot[width - 1] >> 63 == 1;
-        if negative {
-            negate(slot);
-        }
-        Int::from_words(negative, slot)
-    };
-    Ok(words.chunks_exact_mut(width).map(read).collect())
-}
-
-fn negate(words: &mut [u64]) {
-    let mut carry = true;
-    words.iter_mut().for_each(|word| (*word, carry) = (!*word).overflowing_add(u64::from(carry)));
+    Ok(words.chunks_exact_mut(width).map(read_signed).collect())
 }

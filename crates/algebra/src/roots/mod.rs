@@ -36,22 +36,33 @@ impl Coefficients for Exact<'_> {
     }
 }
 
-/// Brackets the roots of a square-free polynomial with a nonzero constant term, in ascending order.
-pub(crate) fn isolate(poly: &impl Coefficients) -> Result<Vec<Bracket>, Stop> {
+/// Brackets, in ascending order, the simple roots of a polynomial with a nonzero constant term. `multiple` encloses
+/// all its other real roots at a given precision, each with its multiplicity.
+pub(crate) fn isolate(
+    poly: &impl Coefficients,
+    multiple: impl Fn(usize) -> Result<Vec<(Fixed, u32)>, Stop>,
+) -> Result<Vec<Bracket>, Stop> {
     let mut attempt = 0;
     loop {
-        if let Some(brackets) = descartes::isolate(poly.enclose(64 << attempt)?, attempt, poly.budget())? {
+        let precision = 64 << attempt;
+        let known = multiple(precision)?;
+        let is_multiple = |bracket: &Bracket, count| {
+            known
+                .iter()
+                .any(|(root, multiplicity)| *multiplicity as usize == count && bracket.contains(root, precision))
+        };
+        if let Some(brackets) = descartes::isolate(poly.enclose(precision)?, is_multiple, attempt, poly.budget())? {
             return Ok(brackets);
         }
         attempt += 1;
     }
 }
 
-/// Like [`isolate`], trying floats first.
+/// Like [`isolate`] for a square-free polynomial, trying floats first.
 pub(crate) fn isolate_exact(poly: &UPoly, budget: &Budget) -> Result<Vec<Bracket>, Stop> {
     let balls: Vec<_> = poly.coefficients().iter().map(Ball::from).collect();
     match cover(&balls).and_then(|patches| patches.iter().map(Patch::bracket).collect()) {
         Some(brackets) => Ok(brackets),
-        None => isolate(&Exact(poly, budget)),
+        None => isolate(&Exact(poly, budget), |_| Ok(Vec::new())),
     }
 }

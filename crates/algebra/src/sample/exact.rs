@@ -89,7 +89,7 @@ impl Tower<'_> {
 
     /// A gcd over the point of stripped polynomials of positive degree in the free variable. It is stripped too.
     pub(super) fn gcd(&self, a: &Poly, b: &Poly) -> Result<Poly, Stop> {
-        let free = self.free();
+        let (free, a, b) = (self.free(), &self.shorten(a)?, &self.shorten(b)?);
         if let (Some(a), Some(b)) = (a.to_upoly(), b.to_upoly()) {
             return Ok(Poly::from_upoly(free, &a.normalized_gcd(&b, self.budget)?));
         }
@@ -132,6 +132,30 @@ impl Tower<'_> {
         Ok(poly.substitute_rationals(value).primitive())
     }
 
+    /// Like [`Tower::reduce`], but only where the degree is far above that of a minimal polynomial. Elsewhere the
+    /// longer coefficients would cost more than the lower degree saves.
+    fn shorten(&self, poly: &Poly) -> Result<Poly, Stop> {
+        let mut poly = poly.clone();
+        for (variable, degree) in poly.degrees().into_iter().filter(|power| power.0 < self.free() && power.1 > 3) {
+            if let Value::Root(root) = self.coordinate(variable).value(variable)
+                && root.is_minimal()
+                && degree >= 2 * root.poly.degree(variable)
+            {
+                poly = self.remainder(&poly, &root.poly, variable)?;
+            }
+        }
+        Ok(poly)
+    }
+
+    /// The primitive part of the pseudo-remainder.
+    fn remainder(&self, poly: &Poly, divisor: &Poly, variable: u32) -> Result<Poly, Stop> {
+        let remainder = match divisor.to_upoly() {
+            Some(divisor) => poly.remainder_by_dense(&divisor, variable, self.budget)?,
+            None => poly.pseudo_remainder(divisor, variable, self.budget)?,
+        };
+        Ok(remainder.primitive())
+    }
+
     /// A polynomial that at the point is a positive multiple of this one, and whose degree in each coordinate is
     /// below that of its definition.
     fn reduce(&self, poly: &Poly) -> Result<Poly, Stop> {
@@ -141,12 +165,8 @@ impl Tower<'_> {
             poly = match self.below(variable).settle(self.coordinate(variable))? {
                 Value::Rational(value) => poly.substitute_rational(variable, &value),
                 Value::Root(root) if degree < root.poly.degree(variable) => continue,
-                Value::Root(root) => match (poly.to_upoly(), root.poly.to_upoly()) {
-                    (Some(a), Some(b)) => Poly::from_upoly(variable, &a.pseudo_remainder(&b, self.budget)?),
-                    _ => poly.pseudo_remainder(&root.poly, variable, self.budget)?,
-                },
-            }
-            .primitive();
+                Value::Root(root) => self.remainder(&poly, &root.poly, variable)?,
+            };
         }
         Ok(poly)
     }

@@ -67,7 +67,7 @@ impl Tower<'_> {
         if let Some(dense) = dense {
             let parts = dense.square_free(self.budget)?.factors;
             if let [(_, 1)] = parts[..] {
-                return self.bisect(poly);
+                return self.bisect(poly, Vec::new());
             }
             let mut roots = Vec::new();
             for (part, multiplicity) in parts {
@@ -78,40 +78,14 @@ impl Tower<'_> {
         }
         let gcd = if poly.degree(free) == 1 { Poly::one() } else { self.gcd(poly, &poly.derivative(free))? };
         if gcd.degree(free) == 0 {
-            return self.bisect(poly);
+            return self.bisect(poly, Vec::new());
         }
         let mut multiple = grow(|| self.nonzero_roots(&gcd))?;
         multiple.iter_mut().for_each(|root| root.1 += 1);
         if gcd.degree(free) + 1 == poly.degree(free) {
             return Ok(multiple);
         }
-        if let Some(roots) = self.float_roots(poly, &balls, &multiple)? {
-            return Ok(roots);
-        }
-        let square_free = poly.pseudo_quotient(&gcd, free, self.budget)?.primitive();
-        let mut roots = self.bisect(&square_free)?;
-        for (root, multiplicity) in multiple {
-            let place = self.place_among(&root, &roots)?;
-            // The bracket of the square-free part's root is known to exclude the others.
-            if let Some(bracket) = roots[place].0.read(|_| None, |found| Some(found.bracket.clone())) {
-                root.narrow(&bracket);
-            }
-            roots[place] = (root, multiplicity);
-        }
-        Ok(roots)
-    }
-
-    /// Which of some roots with disjoint brackets a value is, given that it is one of them.
-    fn place_among(&self, value: &Coordinate, roots: &Roots) -> Result<usize, Stop> {
-        loop {
-            let (low, high) = value.bounds();
-            let overlaps = |root: &Coordinate| root.bounds().0 < high && low < root.bounds().1;
-            let places: Vec<_> = (0..roots.len()).filter(|&i| overlaps(&roots[i].0)).collect();
-            if let [place] = places[..] {
-                return Ok(place);
-            }
-            self.improve(value)?;
-        }
+        self.float_roots(poly, &balls, &multiple)?.map_or_else(|| self.bisect(poly, multiple), Ok)
     }
 
     /// All the roots, if floats isolate every one but the `multiple` ones, which are given.
@@ -128,9 +102,13 @@ impl Tower<'_> {
         Ok(Some(roots))
     }
 
-    fn bisect(&self, square_free: &Poly) -> Result<Roots, Stop> {
-        let brackets = roots::isolate(&Over(*self, square_free))?;
-        brackets.into_iter().map(|bracket| Ok((self.root(square_free, bracket)?, 1))).collect()
+    /// Adds the simple roots to the multiple ones.
+    fn bisect(&self, poly: &Poly, mut roots: Roots) -> Result<Roots, Stop> {
+        let multiple = |precision| roots.iter().map(|root| Ok((self.enclosure(&root.0, precision)?, root.1))).collect();
+        for bracket in roots::isolate(&Over(*self, poly), multiple)? {
+            roots.push((self.root(poly, bracket)?, 1));
+        }
+        Ok(roots)
     }
 
     fn root(&self, poly: &Poly, mut bracket: Bracket) -> Result<Coordinate, Stop> {

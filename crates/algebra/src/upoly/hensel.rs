@@ -5,6 +5,7 @@
 //! as long as the modulus.
 
 use crate::modular::Field;
+use crate::sums::Sums;
 use crate::{Budget, Int, Stop, UPoly};
 
 /// Lifts the monic, coprime `factors` of `poly` to a modulus of at least `bits` bits, which it also returns.
@@ -67,15 +68,16 @@ fn lift_pair(
 
 /// The quotient and the remainder by a monic divisor, modulo `modulus`.
 fn divide(dividend: &UPoly, divisor: &UPoly, modulus: &Int, budget: &Budget) -> Result<(UPoly, UPoly), Stop> {
-    let (mut work, rest) = (dividend.coefficients.clone(), &divisor.coefficients[..divisor.degree()]);
-    for top in (rest.len()..work.len()).rev() {
+    let (count, rest) = (dividend.coefficients.len(), &divisor.coefficients[..divisor.degree()]);
+    let mut work = Sums::starting(&dividend.coefficients, dividend.bits().max(modulus.bits() + divisor.bits()));
+    let mut quotient = vec![Int::zero(); count.saturating_sub(rest.len())];
+    for (shift, factor) in quotient.iter_mut().enumerate().rev() {
         budget.spend_arithmetic(rest.len(), 2 * modulus.bits())?;
-        work[top] = symmetric(&work[top], modulus);
-        let negated = -&work[top];
-        work[top - rest.len()..].iter_mut().zip(rest).for_each(|(sum, c)| sum.add_product(&negated, c));
+        *factor = symmetric(&work.take(shift + rest.len()), modulus);
+        work.add_row(shift, &-&*factor, rest);
     }
-    let quotient = work.split_off(rest.len().min(work.len()));
-    Ok((UPoly::new(quotient), reduced(&UPoly::new(work), modulus)))
+    let remainder = (0..rest.len().min(count)).map(|slot| symmetric(&work.take(slot), modulus)).collect();
+    Ok((UPoly::new(quotient), UPoly::new(remainder)))
 }
 
 pub(super) fn reduced(poly: &UPoly, modulus: &Int) -> UPoly {

@@ -4,6 +4,7 @@ mod factor;
 mod gcd;
 mod hensel;
 
+use crate::sums::Sums;
 use crate::{Budget, Int, Poly, Rational, Stop, forward_operator, unlimited};
 use std::fmt;
 use std::ops::{Add, Mul, Neg, Sub};
@@ -128,14 +129,17 @@ impl UPoly {
 
     /// The product, unless the budget runs out first.
     pub fn try_mul(&self, other: &Self, budget: &Budget) -> Result<Self, Stop> {
-        let mut product = vec![Int::zero(); self.degree() + other.degree() + 1];
-        let bits = self.bits() + other.bits();
-        budget.reserve(product.len().saturating_mul(bits / 8))?;
-        for (i, a) in self.coefficients.iter().enumerate().filter(|(_, a)| !a.is_zero()) {
-            budget.spend_arithmetic(other.coefficients.len(), bits)?;
-            product[i..].iter_mut().zip(&other.coefficients).for_each(|(sum, b)| sum.add_product(a, b));
+        let (count, bits) = (self.degree() + other.degree() + 1, (self.bits(), other.bits()));
+        budget.reserve(count.saturating_mul((bits.0 + bits.1) / 4))?;
+        if let ([a], [b]) = (self.coefficients(), other.coefficients()) {
+            return Ok(Self::new(vec![a.try_mul(b, budget)?]));
         }
-        Ok(Self::new(product))
+        let mut sums = Sums::new(count, bits);
+        for (first, factor) in self.coefficients.iter().enumerate().filter(|(_, factor)| !factor.is_zero()) {
+            budget.spend_arithmetic(other.coefficients.len(), bits.0 + bits.1)?;
+            sums.add_row(first, factor, &other.coefficients);
+        }
+        Ok(Self::new((0..count).map(|slot| sums.take(slot)).collect()))
     }
 
     /// The quotient, if `divisor` is not zero and divides this over the integers.
@@ -143,18 +147,19 @@ impl UPoly {
         let Some((leading, rest)) = divisor.coefficients.split_last() else { return Ok(None) };
         // Mignotte's bound on a true quotient stops a failing division before its numbers grow.
         let limit = self.bits() + self.degree() + 2;
-        let mut work = self.coefficients.clone();
-        for top in (rest.len()..work.len()).rev() {
-            budget.spend_arithmetic(rest.len(), work[top].bits())?;
-            let Some(factor) = work[top].div_exact(leading).filter(|factor| factor.bits() <= limit) else {
-                return Ok(None);
-            };
-            let negated = -&factor;
-            work[top - rest.len()..].iter_mut().zip(rest).for_each(|(sum, c)| sum.add_product(&negated, c));
-            work[top] = factor;
+        let mut work = Sums::starting(&self.coefficients, self.bits());
+        let mut quotient = vec![Int::zero(); self.coefficients.len().saturating_sub(rest.len())];
+        for (shift, factor) in quotient.iter_mut().enumerate().rev() {
+            let top = work.take(shift + rest.len());
+            budget.spend_arithmetic(rest.len(), top.bits())?;
+            match top.div_exact(leading) {
+                Some(exact) if exact.bits() <= limit => *factor = exact,
+                _ => return Ok(None),
+            }
+            work.add_row(shift, &-&*factor, rest);
         }
-        let quotient = work.split_off(rest.len().min(work.len()));
-        Ok(work.iter().all(Int::is_zero).then(|| Self::new(quotient)))
+        let exact = (0..rest.len().min(self.coefficients.len())).all(|slot| work.take(slot).is_zero());
+        Ok(exact.then(|| Self::new(quotient)))
     }
 
     /// The remainder of `lc^(m - n + 1) * self` by a nonzero `divisor`, where `m` and `n` are their degrees and `lc`
