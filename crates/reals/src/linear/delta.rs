@@ -20,6 +20,11 @@ impl Delta {
         self.real.is_zero() && self.delta.is_zero()
     }
 
+    /// The value with a number in place of δ.
+    pub fn at(&self, small: &Rational) -> Rational {
+        &self.real + &self.delta * small
+    }
+
     #[inline]
     pub fn minus(&self, other: &Self) -> Self {
         Self { real: &self.real - &other.real, delta: &self.delta - &other.delta }

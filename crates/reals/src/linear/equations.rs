@@ -184,6 +184,18 @@ impl Equations {
         Ok(self.definition(slot).and_then(|definition| definition.row.as_constant()))
     }
 
+    /// A value for each variable, from values for the parameters.
+    pub fn solution(&self, parameter: impl Fn(u32) -> Rational, budget: &Budget) -> Result<Vec<(u32, Rational)>, Stop> {
+        let mut values: Vec<(u32, Rational)> = Vec::with_capacity(self.slots.len());
+        for (number, slot) in (0..).zip(&self.slots) {
+            budget.check()?;
+            let defined = row_of(&self.slots, number).map(|row| row.at(|lower| values[lower as usize].1.clone()));
+            values.push((slot.variable, defined.unwrap_or_else(|| parameter(number))));
+        }
+        values.retain(|value| value.0 != NONE);
+        Ok(values)
+    }
+
     /// Whether it is plain, with no arithmetic, that a row is not constant.
     pub fn plainly_varies(&self, row: &Row) -> bool {
         self.lead_of_row(row).is_some()

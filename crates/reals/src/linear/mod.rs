@@ -1,6 +1,7 @@
 //! Linear arithmetic over the reals.
 //!
 //! [`LinearStore`] holds a conjunction of linear constraints that grows and shrinks with a search.
+//! [`eliminate`], [`simplify`] and [`solve`] take any formula whose atoms are linear.
 //!
 //! ```
 //! use harrop_algebra::{Budget, Rational, Relation};
@@ -23,6 +24,7 @@
 mod delta;
 mod equations;
 mod expr;
+mod formulas;
 mod row;
 mod simplex;
 mod store;
@@ -31,6 +33,7 @@ mod tableau;
 mod tests;
 
 pub use expr::LinearExpr;
+pub use formulas::{eliminate, simplify, solve};
 pub use store::{LinearStore, Mark};
 
 /// The index that stands for none.

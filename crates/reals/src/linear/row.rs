@@ -66,6 +66,15 @@ impl Row {
         self.terms.is_empty().then(|| Rational::from_reduced(self.constant.clone(), self.denominator.clone()))
     }
 
+    /// The value at a point.
+    pub fn at(&self, value: impl Fn(u32) -> Rational) -> Rational {
+        let mut sum = Rational::from(self.constant.clone());
+        for (variable, coefficient) in &self.terms {
+            sum += value(*variable) * Rational::from(coefficient.clone());
+        }
+        if self.denominator.is_one() { sum } else { sum / Rational::from(self.denominator.clone()) }
+    }
+
     #[inline]
     pub fn position(&self, variable: u32) -> Option<usize> {
         self.terms.binary_search_by_key(&variable, |term| term.0).ok()
@@ -96,6 +105,12 @@ impl Row {
     pub fn solve_for(&mut self, position: usize) {
         self.isolate(position);
         self.reduce(self.denominator.clone());
+    }
+
+    /// The definition of a variable that occurs in the equation `self = 0`.
+    pub fn solved_for(mut self, variable: u32) -> Self {
+        self.solve_for(self.position(variable).expect("the variable occurs in the equation"));
+        self
     }
 
     /// Turns the definition of `basic` into that of the variable at `position`.
@@ -153,6 +168,15 @@ impl Row {
         let mut row = Row { terms, constant, denominator: times(&self.denominator, &own) };
         row.reduce(self.denominator.clone());
         row
+    }
+
+    /// A positive multiple of `self - other`.
+    pub fn minus(&self, other: &Row) -> Row {
+        // It is what becomes of `self - v` when `other` takes the place of a new variable `v`.
+        let mut row = self.clone();
+        row.terms.push((u32::MAX, -&self.denominator));
+        row.denominator = Int::one();
+        row.substituted(u32::MAX, other, |_, _| {})
     }
 
     /// Divides out the common factor, which is known to divide `multiple`, a divisor of the denominator.

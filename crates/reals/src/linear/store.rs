@@ -122,8 +122,15 @@ impl LinearStore {
         Ok(self.tableau.minimize(objective, budget)?.map(|least| least.real))
     }
 
+    /// Values that satisfy the equations and the inequalities, though perhaps not the disequations.
+    pub(super) fn solution(&self, budget: &Budget) -> Result<Vec<(u32, Rational)>, Stop> {
+        let small = self.tableau.small_enough();
+        let in_tableau = |slot| self.column(slot).map(|variable| self.tableau.variable(variable).value.at(&small));
+        self.equations.solution(|slot| in_tableau(slot).unwrap_or_else(|| i64::from(slot).into()), budget)
+    }
+
     /// Whether `row REL 0` could be added.
-    pub(super) fn admits(&mut self, row: Row, relation: Relation, budget: &Budget) -> Result<bool, Stop> {
+    fn admits(&mut self, row: Row, relation: Relation, budget: &Budget) -> Result<bool, Stop> {
         let mark = self.mark();
         let outcome = self.post_row(row, relation, budget);
         self.undo(mark);
@@ -265,9 +272,9 @@ impl LinearStore {
         if tight.is_empty() {
             self.tableau.dequeue();
         }
+        self.tableau.fix(&tight);
         for (variable, value) in tight {
             budget.check()?;
-            self.tableau.equate(Row::difference(variable, &value));
             let mut row = match &self.origins[variable as usize] {
                 Origin::Slot(slot) => Row::difference(*slot, &value),
                 Origin::Slack(origin) => Row::difference(0, &value).substituted(0, origin, |_, _| {}),

@@ -143,16 +143,7 @@ impl Tableau {
     fn restore_line(&mut self, index: u32) {
         let old = self.saved_lines.pop().expect("a journalled line is saved");
         let line = &mut self.lines[index as usize];
-        let mut present = line.row.terms.iter().map(|term| term.0).peekable();
-        for (variable, _) in &old.row.terms {
-            while let Some(gone) = present.next_if(|other| other < variable) {
-                self.variables[gone as usize].leave(index);
-            }
-            if present.next_if_eq(variable).is_none() {
-                self.variables[*variable as usize].column.push(index);
-            }
-        }
-        present.for_each(|gone| self.variables[gone as usize].leave(index));
+        update_columns(&mut self.variables, index, &line.row, &old.row);
         if self.variables[line.basic as usize].line == index {
             self.variables[line.basic as usize].line = NONE;
         }
@@ -219,6 +210,22 @@ impl Tableau {
             sum.add_scaled(&self.variable(*variable).value, &coefficient.clone().into());
         }
         if row.denominator.is_one() { sum } else { sum.times(&ratio(&Int::one(), &row.denominator)) }
+    }
+
+    /// A number that can stand for the infinitesimal in a feasible tableau.
+    pub fn small_enough(&self) -> Rational {
+        let mut small = Rational::one();
+        for variable in &self.variables {
+            let lower = variable.bound(false).map(|bound| (&bound.value, &variable.value));
+            let upper = variable.bound(true).map(|bound| (&variable.value, &bound.value));
+            for (low, high) in lower.into_iter().chain(upper).filter(|(low, high)| low.delta > high.delta && low.real < high.real) {
+                let room = (&high.real - &low.real) / (&low.delta - &high.delta);
+                if room < small {
+                    small = Rational::from(room.recip().ceil()).recip();
+                }
+            }
+        }
+        small
     }
 
     /// Sets a bound, which must not cross the opposite one.
@@ -318,6 +325,24 @@ impl Tableau {
         self.enqueue(variable);
     }
 
+    /// Fixes nonbasic variables at values within their bounds, rewriting each line once for them all.
+    pub fn fix(&mut self, values: &[(u32, Rational)]) {
+        let mut touched = Vec::new();
+        for (variable, value) in values {
+            let change = Delta::new(value.clone(), 0).minus(&self.variable(*variable).value);
+            self.shift(*variable, &change, true);
+            touched.extend(std::mem::take(&mut self.variables[*variable as usize].column));
+            self.add_line(*variable, Row::from_rationals(&[], value, |variable| variable));
+        }
+        touched.sort_unstable();
+        touched.dedup();
+        for index in touched {
+            let mut row = self.lines[index as usize].row.clone();
+            self.expand(&mut row);
+            self.replace_line(index, self.lines[index as usize].basic, row);
+        }
+    }
+
     /// Removes the basic variable of a line from all other lines.
     fn substitute(&mut self, source: u32) {
         let basic = self.lines[source as usize].basic;
@@ -340,6 +365,20 @@ impl Tableau {
             self.journal.push(Change::Line(index));
         }
     }
+}
+
+/// Keeps the columns right when the row of a line changes.
+fn update_columns(variables: &mut [Variable], line: u32, before: &Row, after: &Row) {
+    let mut present = before.terms.iter().map(|term| term.0).peekable();
+    for (variable, _) in &after.terms {
+        while let Some(gone) = present.next_if(|other| other < variable) {
+            variables[gone as usize].leave(line);
+        }
+        if present.next_if_eq(variable).is_none() {
+            variables[*variable as usize].column.push(line);
+        }
+    }
+    present.for_each(|gone| variables[gone as usize].leave(line));
 }
 
 /// A simple value well inside a new bound and the opposite one.

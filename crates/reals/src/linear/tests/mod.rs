@@ -1,5 +1,6 @@
 //! Seeded comparisons with naive methods that share no code with the solver.
 
+mod formulas;
 mod naive;
 mod store;
 
