@@ -20,6 +20,13 @@ impl Delta {
         self.real.is_zero() && self.delta.is_zero()
     }
 
+    /// Whether it is made of machine words with small denominators.
+    #[inline]
+    pub fn is_simple(&self) -> bool {
+        let simple = |part: &Rational| part.to_small().is_some_and(|(_, denominator)| denominator <= 1 << 10);
+        simple(&self.real) && simple(&self.delta)
+    }
+
     /// The value with a number in place of δ.
     pub fn at(&self, small: &Rational) -> Rational {
         &self.real + &self.delta * small

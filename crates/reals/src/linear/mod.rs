@@ -25,6 +25,7 @@ mod delta;
 mod equations;
 mod expr;
 mod formulas;
+mod push;
 mod row;
 mod simplex;
 mod store;

@@ -19,11 +19,6 @@ pub(super) struct Row {
 }
 
 impl Row {
-    #[inline]
-    pub fn variable(variable: u32) -> Self {
-        Self { terms: smallvec![(variable, Int::one())], constant: Int::zero(), denominator: Int::one() }
-    }
-
     /// A positive multiple of `variable - value`.
     pub fn difference(variable: u32, value: &Rational) -> Self {
         let terms = smallvec![(variable, value.denominator())];
@@ -170,6 +165,28 @@ impl Row {
         row
     }
 
+    /// The same in place, for a definition with no denominator. It pays where that is much the shorter row.
+    pub fn substitute_in_place(&mut self, variable: u32, definition: &Row, mut changed: impl FnMut(u32, bool)) {
+        let (_, factor) = self.terms.remove(self.position(variable).expect("the variable occurs in the row"));
+        for (inner, coefficient) in &definition.terms {
+            match self.terms.binary_search_by_key(inner, |term| term.0) {
+                Ok(at) => {
+                    self.terms[at].1.add_product(coefficient, &factor);
+                    if self.terms[at].1.is_zero() {
+                        self.terms.remove(at);
+                        changed(*inner, false);
+                    }
+                }
+                Err(at) => {
+                    self.terms.insert(at, (*inner, times(coefficient, &factor)));
+                    changed(*inner, true);
+                }
+            }
+        }
+        self.constant.add_product(&definition.constant, &factor);
+        self.reduce(self.denominator.clone());
+    }
+
     /// A positive multiple of `self - other`.
     pub fn minus(&self, other: &Row) -> Row {
         // It is what becomes of `self - v` when `other` takes the place of a new variable `v`.
@@ -191,8 +208,8 @@ impl Row {
     /// Divides the terms and the constant by their greatest common divisor with `start`, and returns it.
     pub fn divide_numerator(&mut self, start: Int) -> Int {
         let mut common = start;
-        // A long gcd costs far more than a division, and the first two numbers nearly always settle it.
-        let settled = if common.to_i64().is_some() { self.terms.len() } else { self.terms.len().min(1) };
+        // A gcd costs more than a division, and the first few numbers nearly always settle it.
+        let settled = self.terms.len().min(if common.to_i64().is_some() { 3 } else { 1 });
         for number in self.terms[..settled].iter().map(|term| &term.1).chain([&self.constant]) {
             common = common.gcd(number);
             if common.is_one() {

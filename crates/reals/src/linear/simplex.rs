@@ -9,7 +9,8 @@
 use super::delta::Delta;
 use super::row::{Row, ratio};
 use super::tableau::{Tableau, beyond};
-use harrop_algebra::{Budget, Rational, Stop};
+use harrop_algebra::{Budget, Stop};
+use smallvec::SmallVec;
 
 /// The number of pivots after which progress matters more than sparsity.
 const SPARSE_PIVOTS: u32 = 6;
@@ -17,6 +18,8 @@ const SPARSE_PIVOTS: u32 = 6;
 const STALL: u32 = 50;
 /// A row longer than this is searched from where the last step left off, unless a pivot has changed it.
 const LONG_ROW: usize = 32;
+/// The number of lines from which pivots along a chain cost more than an attempt to do without.
+const MANY_LINES: usize = 24;
 
 /// A basic variable that violates a bound, while each variable of its row stands at the bound that is best for it.
 #[derive(Clone, Copy, Debug)]
@@ -81,10 +84,16 @@ impl Tableau {
             if limit.line == Some(index) {
                 self.shift(entering, &limit.change, false);
                 // Away from the vertices denominators could pile up without end.
-                if !alone && !is_simple(&self.variable(entering).value) {
+                if !alone && !self.variable(entering).value.is_simple() {
                     self.pivot(index, entering);
                 }
                 return Ok(true);
+            }
+            if limit.line.is_some() && pricing.pivots == 0 && row.terms.len() <= 2 && self.lines.len() >= MANY_LINES {
+                let variables: SmallVec<[u32; 2]> = row.terms.iter().map(|term| term.0).collect();
+                if variables.into_iter().rev().any(|variable| self.push(index, variable)) {
+                    return Ok(true);
+                }
             }
             self.step(entering, position, &limit, &mut pricing);
         }
@@ -173,11 +182,4 @@ impl Tableau {
         }
         best
     }
-}
-
-/// Whether a value is made of machine words with small denominators.
-#[inline]
-fn is_simple(value: &Delta) -> bool {
-    let simple = |part: &Rational| part.to_small().is_some_and(|(_, denominator)| denominator <= 1 << 10);
-    simple(&value.real) && simple(&value.delta)
 }

@@ -86,6 +86,11 @@ impl Variable {
     }
 
     #[inline]
+    pub fn is_violated(&self) -> bool {
+        self.violates(false) || self.violates(true)
+    }
+
+    #[inline]
     fn leave(&mut self, line: u32) {
         if let Some(at) = self.column.iter().rposition(|other| *other == line) {
             self.column.swap_remove(at);
@@ -218,7 +223,9 @@ impl Tableau {
         for variable in &self.variables {
             let lower = variable.bound(false).map(|bound| (&bound.value, &variable.value));
             let upper = variable.bound(true).map(|bound| (&variable.value, &bound.value));
-            for (low, high) in lower.into_iter().chain(upper).filter(|(low, high)| low.delta > high.delta && low.real < high.real) {
+            for (low, high) in
+                lower.into_iter().chain(upper).filter(|(low, high)| low.delta > high.delta && low.real < high.real)
+            {
                 let room = (&high.real - &low.real) / (&low.delta - &high.delta);
                 if room < small {
                     small = Rational::from(room.recip().ceil()).recip();
@@ -347,12 +354,18 @@ impl Tableau {
     fn substitute(&mut self, source: u32) {
         let basic = self.lines[source as usize].basic;
         while let Some(index) = self.variables[basic as usize].column.pop() {
-            let (line, variables) = (&self.lines[index as usize], &mut self.variables);
-            let row = line.row.substituted(basic, &self.lines[source as usize].row, |variable, comes| match comes {
-                true => variables[variable as usize].column.push(index),
-                false => variables[variable as usize].leave(index),
-            });
-            self.replace_line(index, line.basic, row);
+            let [line, source] = self.lines.get_disjoint_mut([index as usize, source as usize]).expect("two lines");
+            let changed = |variable: u32, comes: bool| match comes {
+                true => self.variables[variable as usize].column.push(index),
+                false => self.variables[variable as usize].leave(index),
+            };
+            let is_small_change = source.row.denominator.is_one() && 4 * source.row.terms.len() < line.row.terms.len();
+            if is_small_change && line.saved == self.epoch.get() {
+                line.row.substitute_in_place(basic, &source.row, changed);
+            } else {
+                let (own, row) = (line.basic, line.row.substituted(basic, &source.row, changed));
+                self.replace_line(index, own, row);
+            }
         }
     }
 

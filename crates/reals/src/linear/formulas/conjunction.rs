@@ -38,7 +38,7 @@ impl Session<'_> {
         let is_equation = |lit: &Lit| self.graph.atom(*lit).is_some_and(|atom| atom.relation == Relation::Eq);
         atoms.sort_by_key(|lit| (!is_equation(lit), self.graph.size(*lit)));
         let (start, mut kept) = (store.mark(), Vec::new());
- for lit in without_derived_bounds(&self.graph, atoms) {
+        for lit in without_derived_bounds(&self.graph, atoms) {
             if !self.is_entailed(&mut store, lit)? {
                 if !self.post_all(&mut store, &[lit])? {
                     return Ok(vec![Lit::FALSE]);
@@ -138,7 +138,8 @@ fn without_derived_bounds(graph: &Graph, mut atoms: Vec<Lit>) -> Vec<Lit> {
         let terms = &graph.form(link.form).terms;
         for ((variable, own), (other, factor)) in [(&terms[0], &terms[1]), (&terms[1], &terms[0])] {
             let upper = link.is_upper() != own.is_negative();
-            let found = bounds.get(&(*variable, upper)).zip(bounds.get(&(*other, link.is_upper() == factor.is_negative())));
+            let found =
+                bounds.get(&(*variable, upper)).zip(bounds.get(&(*other, link.is_upper() == factor.is_negative())));
             let Some(((lit, bound), (support, known))) = found else { continue };
             let derived = (&link.value - &known.value * Rational::from(factor.clone())) / Rational::from(own.clone());
             if bound.admits(&derived) || (derived == bound.value && (link.is_strict() || known.is_strict())) {

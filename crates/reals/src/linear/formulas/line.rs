@@ -16,7 +16,8 @@ impl Session<'_> {
     pub fn shorten_on_line(&mut self, set: Lit, given: Lit) -> Result<Option<Lit>, Stop> {
         let leaves = [self.graph.leaves(set), self.graph.leaves(given)].concat();
         let atoms: Vec<_> = leaves.into_iter().filter_map(|leaf| self.graph.atom(leaf)).collect();
-        let Some(form) = atoms.first().map(|first| first.form).filter(|form| atoms.iter().all(|a| a.form == *form)) else {
+        let Some(form) = atoms.first().map(|first| first.form).filter(|form| atoms.iter().all(|a| a.form == *form))
+        else {
             return Ok(None);
         };
         let mut values: Vec<_> = atoms.into_iter().map(|atom| atom.value).collect();
@@ -74,7 +75,9 @@ impl Session<'_> {
                 // A conjunction holds where the number of false parts is zero.
                 let mut steps = vec![(0, 0)];
                 for part in self.graph.conjuncts(lit.positive()) {
-                    steps.extend(grow(|| self.changes(!part, values, done))?.into_iter().zip([1, -1].into_iter().cycle()));
+                    steps.extend(
+                        grow(|| self.changes(!part, values, done))?.into_iter().zip([1, -1].into_iter().cycle()),
+                    );
                 }
                 steps.sort_unstable();
                 let (mut changes, mut false_parts) = (Vec::new(), 0);

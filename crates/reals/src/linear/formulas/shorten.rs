@@ -44,8 +44,10 @@ impl Session<'_> {
     }
 
     fn shorten_group(&mut self, set: Lit, given: Lit) -> Result<Lit, Stop> {
-        if let Some(short) = self.shorten_on_line(set, given)? { return Ok(short); }
- let mut shape = Shape::new(self, set, given);
+        if let Some(short) = self.shorten_on_line(set, given)? {
+            return Ok(short);
+        }
+        let mut shape = Shape::new(self, set, given);
         let Some(point) = shape.find(self, true, &[])? else { return Ok(Lit::FALSE) };
         if shape.find(self, false, &[])?.is_none() {
             return Ok(Lit::TRUE);

@@ -135,6 +135,44 @@ fn a_long_chain_takes_a_few_steps_a_link_in_either_direction() {
 }
 
 #[test]
+fn a_chain_is_moved_whole_to_fit_between_later_bounds() {
+    let (size, budget) = (50_000, Budget::unlimited().with_fuel(200_000));
+    let mut store = LinearStore::default();
+    for variable in 0..size {
+        assert_eq!(store.post(&expr(&[(variable, 1), (variable + 1, -1)], 2), Relation::Le, &budget), Ok(true));
+    }
+    assert_eq!(store.post(&expr(&[(0, 1)], -7), Relation::Ge, &budget), Ok(true));
+    assert_eq!(store.post(&expr(&[(size, 1)], -100_008), Relation::Le, &budget), Ok(true));
+}
+
+/// Floyd and Warshall's shortest paths decide differences, in systems large enough for repair without pivots.
+#[test]
+fn differences_agree_with_shortest_paths() {
+    const SIZE: usize = 30;
+    let budget = Budget::unlimited();
+    for seed in 0..60 {
+        let (mut random, mut store) = (Random(seed), LinearStore::default());
+        let mut most: Vec<Vec<_>> = (0..SIZE).map(|a| (0..SIZE).map(|b| (a == b).then_some(0)).collect()).collect();
+        for _ in 0..150 {
+            let (a, b) = (random.below(SIZE as u32) as usize, random.below(SIZE as u32) as usize);
+            let (gap, mark) = (random.within(5), store.mark());
+            let expected = most[b][a].is_none_or(|back| back + gap >= 0);
+            assert_eq!(store.post(&expr(&[(a as u32, 1), (b as u32, -1)], -gap), Relation::Le, &budget), Ok(expected));
+            if !expected {
+                store.undo(mark);
+                continue;
+            }
+            for (from, to) in (0..SIZE).flat_map(|from| (0..SIZE).map(move |to| (from, to))) {
+                let through = most[from][a].zip(most[b][to]).map(|(first, last)| first + gap + last);
+                most[from][to] = most[from][to].into_iter().chain(through).min();
+            }
+            let fixed = most[a][b].filter(|gap| most[b][a] == Some(-gap)).map(Rational::from);
+            assert_eq!(store.fixed_value(&expr(&[(a as u32, 1), (b as u32, -1)], 0), &budget), Ok(fixed));
+        }
+    }
+}
+
+#[test]
 fn a_long_sum_is_resolved_once() {
     let size = 50_000;
     let (mut store, budget) = (LinearStore::default(), linear_fuel(size));
