@@ -1,0 +1,202 @@
+//! Satisfiability. It tries the hint, then the values that the equations define, and only then a search.
+
+use harrop_algebra::{Budget, Poly, Rational, Real, Relation, Stop};
+use rustc_hash::FxHashMap;
+
+use crate::covering::{Covering, Goal, HEURISTICS, TestId, variable_order};
+use crate::graph::{Graph, NodeId};
+use crate::portfolio::{Portfolio, Turn, within};
+use crate::signs::Kind;
+use crate::substitution::{Reach, reduce};
+use crate::{Formula, Model, at_work, linear};
+
+/// The fuel for finding values, once it is known that there are some.
+const WITNESS_FUEL: u64 = 100_000;
+
+type Point = FxHashMap<u32, Rational>;
+
+/// Values of the free variables for which the formula holds, or `None` if there are none.
+///
+/// The values of `hint` are tried first. The model lacks a variable if any value will do, and also, rarely, if its
+/// value would cost much more than the decision did.
+pub fn solve(formula: &Formula, hint: &Model, budget: &Budget) -> Result<Option<Model>, Stop> {
+    if formula.is_linear() {
+        return linear::solve(formula, hint, budget);
+    }
+    at_work(formula, budget, || {
+        let variables = formula.variables();
+        let hint: Point = variables.iter().filter_map(|v| Some((*v, hint.get(v)?.as_rational()?.clone()))).collect();
+        for start in [hint.clone(), Point::default()].into_iter().take(if hint.is_empty() { 1 } else { 2 }) {
+            if let Some(point) = propagate(formula, &variables, start, budget)? {
+                return Ok(Some(point.into_iter().map(|(variable, value)| (variable, value.into())).collect()));
+            }
+        }
+        let (mut graph, [root], names) = Graph::of([formula], budget)?;
+        let hint = (0..).zip(&variables).filter_map(|(inner, outer)| Some((inner, hint.get(outer)?.clone()))).collect();
+        let model = search(&mut graph, root, &hint, true, budget)?;
+        Ok(model.map(|model| model.into_iter().map(|(variable, value)| (names.outer(variable), value)).collect()))
+    })
+}
+
+pub(crate) fn is_satisfiable(graph: &mut Graph, formula: NodeId, budget: &Budget) -> Result<bool, Stop> {
+    Ok(search(graph, formula, &Point::default(), false, budget)?.is_some())
+}
+
+/// Extends the point by reading each equation among the conjuncts as a definition, and keeps it if the formula holds.
+fn propagate(formula: &Formula, variables: &[u32], mut point: Point, budget: &Budget) -> Result<Option<Point>, Stop> {
+    /// Repeated squaring would otherwise make numbers of any size.
+    const MOST_BITS: usize = 1 << 14;
+    let is_small = |poly: &Poly, point: &Point| {
+        let bits = |(v, exponent): (u32, u32)| point.get(&v).map_or(0, Rational::bits) * exponent as usize;
+        poly.terms().iter().all(|(monomial, _)| monomial.powers().map(bits).sum::<usize>() < MOST_BITS)
+    };
+    let mut conjuncts = vec![formula];
+    while let Some(conjunct) = conjuncts.pop() {
+        budget.check()?;
+        match conjunct {
+            Formula::And(parts) => conjuncts.extend(parts.iter().rev()),
+            Formula::Atom(poly, Relation::Eq) if is_small(poly, &point) => {
+                let unknown: Vec<u32> = poly.variables().into_iter().filter(|v| !point.contains_key(v)).collect();
+                let defined = unknown.iter().rev().copied().filter(|&v| poly.degree(v) == 1);
+                let Some(defined) = defined.min_by_key(|&v| poly.leading_coefficient(v).total_degree()) else {
+                    continue;
+                };
+                point.extend(unknown.iter().map(|&v| (v, Rational::one())));
+                let [constant, slope] =
+                    [0, 1].map(|power| poly.coefficient(defined, power).evaluate(|v| point[&v].clone()));
+                if !slope.is_zero() {
+                    point.insert(defined, -constant / slope);
+                }
+            }
+            _ => {}
+        }
+    }
+    variables.iter().for_each(|&v| _ = point.entry(v).or_insert_with(Rational::one));
+    let holds = formula.atoms().all(|(poly, _)| is_small(poly, &point))
+        && formula.holds_at(&|v| point[&v].clone()) == Some(true);
+    Ok(holds.then_some(point))
+}
+
+fn search(
+    graph: &mut Graph,
+    formula: NodeId,
+    hint: &Point,
+    needs_values: bool,
+    budget: &Budget,
+) -> Result<Option<Model>, Stop> {
+    let formula = reduce(graph, formula, Reach::Definitions, budget)?;
+    let parts = graph.parts(Kind::All, formula);
+    let groups = graph.components(&parts, |_| true);
+    let mut groups: Vec<NodeId> =
+        groups.into_iter().map(|group| graph.and(group.into_iter().map(|at| parts[at]))).collect();
+    groups.sort_by_key(|&group| (!graph.is_linear(group), graph.length(group)));
+    let mut model = Model::new();
+    for group in groups {
+        let values = if graph.is_linear(group) {
+            let hint = graph.variables(group).iter().filter_map(|v| Some((*v, hint.get(v)?.clone().into()))).collect();
+            linear::solve(&graph.export(group, &mut Clone::clone, budget)?, &hint, budget)?
+        } else {
+            Race { graph, formula: group, hint: hint.clone(), needs_values, known_satisfiable: false }.run(budget)?
+        };
+        let Some(values) = values else { return Ok(None) };
+        model.extend(values);
+    }
+    Ok(Some(model))
+}
+
+#[derive(Clone, Copy)]
+enum Method {
+    /// A covering of the formula itself, which finds values.
+    Direct(usize),
+    /// The linear solver, with each nonlinear monomial as a variable. It may refute the formula, or suggest values.
+    Relaxed,
+    /// Substitution for all variables within reach, then a covering of what is left.
+    Reduced(Reach),
+}
+
+struct Race<'a> {
+    graph: &'a mut Graph,
+    formula: NodeId,
+    hint: Point,
+    needs_values: bool,
+    known_satisfiable: bool,
+}
+
+impl Race<'_> {
+    fn run(mut self, budget: &Budget) -> Result<Option<Model>, Stop> {
+        let methods = [
+            (Method::Direct(0), 2),
+            (Method::Relaxed, 2),
+            (Method::Reduced(Reach::Quadratic), 3),
+            (Method::Direct(1), 4),
+            (Method::Reduced(Reach::Definitions), 4),
+            (Method::Reduced(Reach::Linear), 6),
+            (Method::Direct(2), 8),
+            (Method::Direct(3), 8),
+        ];
+        let mut coverings: Vec<Option<(Covering, TestId)>> = methods.iter().map(|_| None).collect();
+        let mut started = Vec::new();
+        let found = Portfolio::new(methods.map(|method| method.1)).run(budget, |portfolio, at, allowance| {
+            let method = methods[at].0;
+            if self.known_satisfiable && !matches!(method, Method::Direct(_)) {
+                return Ok(Turn::Withdrawn);
+            }
+            let (covering, test) = match &mut coverings[at] {
+                Some(prepared) => prepared,
+                empty => {
+                    let (formula, order) = match method {
+                        Method::Relaxed => return self.relax(allowance),
+                        Method::Direct(order) => (self.formula, order),
+                        Method::Reduced(reach) => {
+                            let variables = self.graph.variables(self.formula).clone();
+                            let sentence = self.graph.quantified(Kind::Any, &variables, self.formula);
+                            (reduce(self.graph, sentence, reach, allowance)?, 0)
+                        }
+                    };
+                    let start = (formula, variable_order(self.graph, &[formula], HEURISTICS[order]));
+                    if started.contains(&start) {
+                        return Ok(Turn::Withdrawn);
+                    }
+                    let (mut covering, [test]) = Covering::new(self.graph, [formula], &start.1, allowance)?;
+                    covering.hints = covering.free.iter().map(|variable| self.hint.get(variable).cloned()).collect();
+                    started.push(start);
+                    empty.insert((covering, test))
+                }
+            };
+            let mut points = Vec::new();
+            if covering.sweep(&mut Goal::Witness(*test), &mut points, allowance)?.is_some() {
+                return Ok(Turn::Won(None));
+            }
+            match (method, points.pop()) {
+                _ if !self.needs_values => Ok(Turn::Won(Some(Model::new()))),
+                (Method::Direct(_), Some((witness, _))) => Ok(Turn::Won(Some(values(covering, witness, budget)?))),
+                _ => {
+                    self.known_satisfiable = true;
+                    portfolio.limit(WITNESS_FUEL);
+                    Ok(Turn::Withdrawn)
+                }
+            }
+        })?;
+        Ok(found.unwrap_or(Some(Model::new())))
+    }
+
+    fn relax(&mut self, budget: &Budget) -> Result<Turn<Option<Model>>, Stop> {
+        if self.graph.is_quantified(self.formula) {
+            return Ok(Turn::Withdrawn);
+        }
+        let (relaxed, _) = self.graph.linearize(self.formula, budget)?;
+        let Some(model) = linear::solve(&relaxed, &Model::new(), budget)? else { return Ok(Turn::Won(None)) };
+        self.hint.extend(model.iter().filter_map(|(&variable, value)| Some((variable, value.as_rational()?.clone()))));
+        Ok(Turn::Withdrawn)
+    }
+}
+
+fn values(covering: &mut Covering, witness: crate::covering::SampleId, budget: &Budget) -> Result<Model, Stop> {
+    let witness = covering.completed(witness, 0, budget)?;
+    let mut model = Model::new();
+    for (level, &variable) in covering.free.iter().enumerate() {
+        let value: Option<Real> = within(WITNESS_FUEL, budget, |budget| covering.coordinate(witness, level, budget))?;
+        model.extend(value.map(|value| (variable, value)));
+    }
+    Ok(model)
+}
