@@ -46,6 +46,6 @@ fn a_deep_formula_needs_no_deep_stack() {
         Formula::Or(vec![above.clone(), Formula::Not(Box::new(Formula::Not(Box::new(Formula::And(vec![inner])))))])
     });
     assert!(deep == deep.clone());
-    assert_eq!(simplify(&deep, &Formula::True, &budget), Ok(Formula::or([below, above])));
+    assert_eq!(simplify(&deep, &Formula::True, &budget), Ok(Formula::or([above, below])));
     assert_eq!(eliminate(&Formula::forall(vec![0], deep), &budget), Ok(Formula::False));
 }
