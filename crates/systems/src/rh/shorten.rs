@@ -1,0 +1,227 @@
+//! Makes a satisfiable constraint short.
+//!
+//! Its arithmetic is simplified by the solver of the reals, and what concerns one variable becomes intervals. Then
+//! each part, at any depth, that follows from the parts around it is dropped (Dillig, Dillig and Aiken, "Small formulas
+//! for large programs", 2010). That takes one test of satisfiability for each part.
+
+use std::ops::Bound;
+
+use harrop_algebra::{Poly, Real, Relation, UPoly, grow};
+use harrop_reals::Interval;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::graph::{Kind, Node};
+use super::terms::Variable;
+use super::{Outcome, Solver};
+
+/// The roots of an equation are listed while their polynomials have no more coefficients than this between them.
+const MOST_ROOT_COEFFICIENTS: usize = 20;
+
+impl Solver<'_> {
+    /// Simplifies the arithmetic inside a solved formula, which removes its quantifiers over the reals.
+    pub(super) fn simplify_arithmetic(&mut self, node: Node) -> Outcome<Node> {
+        let simple = self.simplify_arithmetic_under(node, Node::TRUE)?;
+        self.simplify(simple)
+    }
+
+    fn simplify_arithmetic_under(&mut self, node: Node, given: Node) -> Outcome<Node> {
+        if self.graph.is_arithmetic(node) {
+            return match *self.graph.variables(node) {
+                [] => self.simplify(node),
+                [variable] if given == Node::TRUE => self.as_intervals(node, variable),
+                _ => self.simplify_over_reals(node, given),
+            };
+        }
+        let simple = match self.graph.kind(node).clone() {
+            Kind::Exists(bound, body) => {
+                let body = grow(|| self.simplify_arithmetic_under(body, given))?;
+                self.graph.exists(&bound, body)
+            }
+            Kind::And(parts) => {
+                let (arithmetic, mut others): (Vec<Node>, Vec<Node>) =
+                    parts.iter().partition(|part| self.graph.is_arithmetic(**part));
+                let arithmetic = self.graph.and(arithmetic);
+                let arithmetic = self.simplify_arithmetic_under(arithmetic, given)?;
+                let given = self.graph.and([given, arithmetic]);
+                if given != Node::FALSE {
+                    for part in &mut others {
+                        *part = grow(|| self.simplify_arithmetic_under(*part, given))?;
+                    }
+                }
+                others.push(arithmetic);
+                self.graph.and(others)
+            }
+            _ => return Ok(node),
+        };
+        Ok(simple.signed_as(node))
+    }
+
+    /// The final form of a group of constraints whose arithmetic is simplified.
+    pub(super) fn shorten(&mut self, parts: Vec<Node>) -> Outcome<Node> {
+        let is_disequation = |part: &Node| {
+            let inner = if let Kind::Exists(_, body) = self.graph.kind(*part) { *body } else { part.positive() };
+            !part.is_positive() && self.graph.conjuncts(inner).iter().all(|node| self.graph.is_equation(*node))
+        };
+        let are_independent = parts.iter().all(is_disequation);
+        let mut node = self.graph.and(parts.iter().copied());
+        if are_independent {
+            return self.drop_weaker_disequations(parts);
+        }
+        if !parts.iter().all(|part| self.graph.is_arithmetic(*part) || self.graph.as_real(*part).is_some()) {
+            let pruned = self.prune(node, Node::TRUE)?;
+            if pruned != node {
+                node = self.simplify(pruned)?;
+            }
+        }
+        self.with_intervals(node)
+    }
+
+    /// Drops what follows from `context` and from the parts around it.
+    fn prune(&mut self, node: Node, context: Node) -> Outcome<Node> {
+        let (bound, body) = match self.graph.kind(node) {
+            _ if self.graph.is_arithmetic(node) && context == Node::TRUE => return Ok(node),
+            Kind::And(_) => (Default::default(), node.positive()),
+            Kind::Exists(bound, body) => (bound.clone(), *body),
+            _ => return Ok(node),
+        };
+        let mut parts = self.graph.conjuncts(body);
+        for index in (0..parts.len()).rev() {
+            let part = std::mem::replace(&mut parts[index], Node::TRUE);
+            // A match needs its equations, and a sign the `real` of its variables.
+            let is_needed = match self.graph.as_real(part) {
+                Some(variable) => parts.iter().any(|other| self.graph.mentions(*other, variable)),
+                None => self.graph.is_equation(part) && bound.iter().any(|v| self.graph.mentions(part, *v)),
+            };
+            if is_needed {
+                parts[index] = part;
+                continue;
+            }
+            let around = self.graph.and(parts.iter().copied().chain([context]));
+            let counterexample = self.graph.and([around, !part]);
+            if self.is_satisfiable(counterexample)? {
+                parts[index] = grow(|| self.prune(part, around))?;
+            }
+        }
+        let body = self.graph.and(parts);
+        Ok(self.graph.exists(&bound, body).signed_as(node))
+    }
+
+    /// Disequations between trees are independent: one follows from the rest only if it follows from one of them,
+    /// whose variables are then among its own.
+    fn drop_weaker_disequations(&mut self, mut parts: Vec<Node>) -> Outcome<Node> {
+        // `X \= constant` and `X \= Y` follow from no others of their kind, so they are kept apart.
+        let is_plain = |this: &Self, part: Node| match *this.graph.kind(part) {
+            Kind::Equal(_, right) => this.graph.terms.is_ground(right) || this.graph.terms.as_variable(right).is_some(),
+            _ => false,
+        };
+        let mut by_variable: FxHashMap<(Variable, bool), Vec<usize>> = FxHashMap::default();
+        for (index, part) in parts.iter().enumerate() {
+            by_variable.entry((self.graph.variables(*part)[0], is_plain(self, *part))).or_default().push(index);
+        }
+        for index in (0..parts.len()).rev() {
+            let part = std::mem::replace(&mut parts[index], Node::TRUE);
+            let kinds: &[bool] = if is_plain(self, part) { &[false] } else { &[false, true] };
+            let keys = self.graph.variables(part).iter().flat_map(|v| kinds.iter().map(|kind| (*v, *kind)));
+            let mut others: Vec<Node> =
+                keys.filter_map(|key| by_variable.get(&key)).flatten().map(|i| parts[*i]).collect();
+            others.retain(|other| self.graph.variables(*other).iter().all(|v| self.graph.mentions(part, *v)));
+            let others = self.graph.and(others);
+            let counterexample = self.graph.and([others, !part]);
+            if others == Node::TRUE || self.is_satisfiable(counterexample)? {
+                parts[index] = part;
+            }
+        }
+        Ok(self.graph.and(parts))
+    }
+
+    /// Writes each arithmetic part that has one variable as intervals.
+    fn with_intervals(&mut self, node: Node) -> Outcome<Node> {
+        if let (true, &[variable]) = (self.graph.is_arithmetic(node), self.graph.variables(node)) {
+            return self.as_intervals(node, variable);
+        }
+        Ok(match self.graph.kind(node).clone() {
+            Kind::Exists(bound, body) => {
+                let body = grow(|| self.with_intervals(body))?;
+                self.graph.exists(&bound, body).signed_as(node)
+            }
+            Kind::And(parts) => {
+                let mut groups: IndexMap<Result<Variable, Node>, Vec<Node>, FxBuildHasher> = IndexMap::default();
+                for part in parts.iter().copied() {
+                    let single = if let &[variable] = self.graph.variables(part) { Some(variable) } else { None };
+                    groups.entry(single.filter(|_| self.graph.is_arithmetic(part)).ok_or(part)).or_default().push(part);
+                }
+                // Beside a `real(X)` the arithmetic is written under the `not`, elsewhere as a case of a disjunction.
+                let is_guarded = parts.iter().any(|part| self.graph.as_real(*part).is_some());
+                let polarity = if is_guarded { Node::TRUE } else { node };
+                let mut written = Vec::new();
+                for group in groups.into_values() {
+                    let group = self.graph.and(group).signed_as(polarity);
+                    written.push(grow(|| self.with_intervals(group))?.signed_as(polarity));
+                }
+                self.graph.and(written).signed_as(node)
+            }
+            _ => node,
+        })
+    }
+
+    fn as_intervals(&mut self, node: Node, variable: Variable) -> Outcome<Node> {
+        if self.graph.as_atom(node).is_some_and(|(poly, _)| poly.is_linear() && poly.len() <= 2) {
+            return Ok(node);
+        }
+        let intervals = self.intervals(node, variable)?;
+        if let Some(atom) = self.as_one_atom(&intervals, variable)? {
+            return Ok(atom);
+        }
+        let mut cases = Vec::new();
+        // Intervals that only a point keeps apart are one, with that point taken out.
+        let touch = |a: &Interval, b: &Interval| a.high == b.low;
+        for run in intervals.chunk_by(touch) {
+            let (low, high) = (&run[0].low, &run[run.len() - 1].high);
+            let mut parts = Vec::new();
+            match low {
+                Bound::Included(point) if low == high => {
+                    cases.push(self.graph.bound(variable, Relation::Eq, point)?);
+                    continue;
+                }
+                Bound::Included(low) => parts.push(self.graph.bound(variable, Relation::Ge, low)?),
+                Bound::Excluded(low) => parts.push(self.graph.bound(variable, Relation::Gt, low)?),
+                Bound::Unbounded => {}
+            }
+            match high {
+                Bound::Included(high) => parts.push(self.graph.bound(variable, Relation::Le, high)?),
+                Bound::Excluded(high) => parts.push(self.graph.bound(variable, Relation::Lt, high)?),
+                Bound::Unbounded => {}
+            }
+            for gap in run[1..].iter().filter_map(|interval| end(&interval.low)) {
+                parts.push(self.graph.bound(variable, Relation::Ne, gap)?);
+            }
+            cases.push(self.graph.and(parts));
+        }
+        Ok(self.graph.or(cases))
+    }
+
+    /// The sign of one polynomial, where that is shorter than several of its irrational roots: `X^2 =< 1/2`.
+    fn as_one_atom(&mut self, intervals: &[Interval], variable: Variable) -> Outcome<Option<Node>> {
+        let mut ends: Vec<&Real> = intervals.iter().flat_map(|i| [&i.low, &i.high]).filter_map(end).collect();
+        ends.dedup();
+        let [Real::Algebraic(first), _, ..] = ends[..] else { return Ok(None) };
+        if !ends.iter().all(|end| matches!(end, Real::Algebraic(end) if end.coefficients() == first.coefficients())) {
+            return Ok(None);
+        }
+        let poly = Poly::from_upoly(variable, &UPoly::new(first.coefficients().to_vec()));
+        let too_many_roots = ends.len() * poly.len() > MOST_ROOT_COEFFICIENTS;
+        let inequalities = [Relation::Le, Relation::Lt, Relation::Ge, Relation::Gt, Relation::Ne];
+        for relation in inequalities.into_iter().chain(too_many_roots.then_some(Relation::Eq)) {
+            let atom = self.graph.atom(&poly, relation)?;
+            if self.intervals(atom, variable)? == intervals {
+                return Ok(Some(atom));
+            }
+        }
+        Ok(None)
+    }
+}
+
+fn end(bound: &Bound<Real>) -> Option<&Real> {
+    if let Bound::Included(value) | Bound::Excluded(value) = bound { Some(value) } else { None }
+}
