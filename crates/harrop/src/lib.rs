@@ -1,0 +1,27 @@
+//! Harrop: Prolog's clauses, "what if" and "for all" goals, and exact constraints on trees and real numbers.
+
+mod builtins;
+mod compile;
+mod database;
+mod error;
+mod evaluate;
+mod fault;
+mod library;
+mod load;
+mod machine;
+mod messages;
+mod output;
+mod search;
+mod session;
+mod store;
+mod term;
+
+pub use error::{Error, Report};
+pub use harrop_algebra::{Budget, Int, Rational, Real, Relation, Stop};
+pub use harrop_logic as logic;
+pub use harrop_logic::{Answer, ConstraintSystem, Formula, Term};
+pub use harrop_syntax as syntax;
+pub use harrop_syntax::Dialect;
+pub use harrop_systems as systems;
+pub use search::Search;
+pub use session::{Answers, Options, Query, Session, Statistics};

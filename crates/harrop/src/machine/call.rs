@@ -1,0 +1,153 @@
+//! `call/N`: goals that are built at run time.
+//!
+//! A plain call goes straight to its predicate. A connective is compiled, once for each shape: its data become the
+//! arguments of a new predicate.
+
+use harrop_algebra::grow;
+use harrop_logic::{Context, Term, Var, elaborate_goal, is_connective, reify_term};
+use harrop_syntax::{Dialect, Name, Sentence};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::Machine;
+use crate::compile::{Address, Code};
+use crate::database::{PredicateId, Setting};
+use crate::fault::{Fault, Outcome};
+use crate::term::{Word, atoms};
+
+/// The data taken out of a goal, and the variables left in their place.
+#[derive(Default)]
+struct Parameters {
+    values: Vec<Word>,
+    variables: FxHashMap<Word, Word>,
+}
+
+impl Machine {
+    /// Calls the goal in register 0 with the `extra` arguments that follow it.
+    #[inline(never)]
+    pub(super) fn call_goal(&mut self, extra: u16, dialect: Dialect) -> Outcome<Address> {
+        let mut goal = self.heap.deref(self.x[0]);
+        if goal.is_variable() && self.context.store > 0 && !self.settle(&[goal], false)? {
+            return Ok(Code::FAIL);
+        }
+        goal = self.heap.deref(goal);
+        while goal.has_functor(atoms::QUALIFIED) {
+            goal = self.heap.argument(goal, 1);
+        }
+        let Some((name, arity)) = self.heap.name_and_arity(goal) else { return Err(self.wrong_type("callable", goal)) };
+        let mut arguments: SmallVec<[Word; 12]> = self.heap.arguments(goal).into();
+        arguments.extend_from_slice(&self.x.first(usize::from(extra) + 1)[1..]);
+        let key = (self.heap.key(goal), extra, dialect);
+        let callee = match self.code.callees.get(&key) {
+            Some(callee) => *callee,
+            None => {
+                let name = self.heap.symbols.text(name).clone();
+                let closure = self.code.closures.get(&key.0).copied().filter(|_| extra == 0);
+                let callee =
+                    if closure.is_some() { closure } else { self.callee(&name, arity + usize::from(extra), dialect)? };
+                *self.code.callees.entry(key).or_insert(callee)
+            }
+        };
+        let predicate = match callee {
+            Some(predicate) => predicate,
+            None => {
+                let goal = self.heap.term(name, &arguments);
+                let (predicate, values) = self.compile_goal(goal, dialect)?;
+                arguments = values.into();
+                predicate
+            }
+        };
+        self.x.fill(0, &arguments);
+        self.enter(predicate, Code::NO_SITE)
+    }
+
+    fn callee(&mut self, name: &str, arity: usize, dialect: Dialect) -> Outcome<Option<PredicateId>> {
+        if is_connective(name, arity, &Context { dialect, system: &*self.system }) {
+            return Ok(None);
+        }
+        let callee = self.resolve(name, arity, Setting::Program(dialect))?;
+        Ok(Some(self.predicate_of(callee)))
+    }
+
+    /// A predicate that proves the goal, and the arguments to call it with.
+    fn compile_goal(&mut self, goal: Word, dialect: Dialect) -> Outcome<(PredicateId, Vec<Word>)> {
+        let mut parameters = Parameters::default();
+        let shape = self.goal_shape(goal, dialect, &mut parameters);
+        // Stand-ins are made from left to right, so the copy numbers them as the parameters are.
+        let key = (self.heap.store(shape).0, dialect);
+        if let Some(predicate) = self.code.goals.get(&key) {
+            return Ok((*predicate, parameters.values));
+        }
+        let sentence = self.sentence(shape)?;
+        let elaborated = elaborate_goal(&sentence, &Context { dialect, system: &*self.system });
+        let body = match elaborated {
+            Ok(elaborated) => elaborated.value,
+            Err(errors) => {
+                let formal = Term::tree("type_error", [Term::atom("callable"), self.read(goal)?]);
+                return Err(Fault::explained(formal, errors.first().map_or("this is no goal", |error| &error.message)));
+            }
+        };
+        let variables: Vec<Var> = (0..parameters.values.len() as u32).map(Var).collect();
+        self.note_assumptions(&body);
+        let predicate = self.auxiliary("call", &variables, vec![body], Setting::Program(dialect));
+        self.code.goals.insert(key, predicate);
+        Ok((predicate, parameters.values))
+    }
+
+    /// A term as the reader would have given it, with its variables numbered from left to right.
+    pub(crate) fn sentence(&self, term: Word) -> Outcome<Sentence> {
+        let mut reading = crate::term::Reading::default();
+        let term = reify_term(&reading.term(&self.heap, term, &self.budget)?);
+        Ok(Sentence { term, variables: (0..reading.slots.len()).map(|at| Name::from(format!("_G{at}"))).collect() })
+    }
+
+    fn goal_shape(&mut self, goal: Word, dialect: Dialect, parameters: &mut Parameters) -> Word {
+        let goal = self.heap.deref(goal);
+        let Some((name, arity)) = self.heap.name_and_arity(goal) else {
+            return if goal.is_variable() { self.parameter(goal, parameters) } else { goal };
+        };
+        let text = self.heap.symbols.text(name).clone();
+        let is_control = matches!((&*text, arity), ("," | ";" | "->" | "*->", 2) | ("\\+", 1));
+        if !is_control
+            && &*text != "="
+            && (&*text == "is" || is_connective(&text, arity, &Context { dialect, system: &*self.system }))
+        {
+            return self.term_shape(goal, parameters);
+        }
+        let arguments: Vec<Word> = (0..arity)
+            .map(|at| match self.heap.argument(goal, at) {
+                inner if is_control => grow(|| self.goal_shape(inner, dialect, parameters)),
+                data => self.parameter(data, parameters),
+            })
+            .collect();
+        self.heap.term(name, &arguments)
+    }
+
+    /// Inside a quantifier or a constraint the structure matters, so only variables, numbers and ground lists go.
+    fn term_shape(&mut self, term: Word, parameters: &mut Parameters) -> Word {
+        let term = self.heap.deref(term);
+        if term.is_variable() || term.is_number() || term.has_functor(atoms::LIST) && term.is_ground() {
+            return self.parameter(term, parameters);
+        }
+        let Some((name, arity @ 1..)) = self.heap.name_and_arity(term) else { return term };
+        if arity == 2 && &**self.heap.symbols.text(name) == "root" && self.heap.variables(&[term]).is_empty() {
+            return term;
+        }
+        let arguments: Vec<Word> =
+            (0..arity).map(|at| grow(|| self.term_shape(self.heap.argument(term, at), parameters))).collect();
+        self.heap.compound(term.functor(), &arguments)
+    }
+
+    fn parameter(&mut self, value: Word, parameters: &mut Parameters) -> Word {
+        let value = self.heap.hold(value);
+        if let Some(stand_in) = parameters.variables.get(&value) {
+            return *stand_in;
+        }
+        let stand_in = self.heap.variable();
+        parameters.values.push(value);
+        if value.is_variable() {
+            parameters.variables.insert(value, stand_in);
+        }
+        stand_in
+    }
+}

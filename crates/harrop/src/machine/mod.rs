@@ -1,0 +1,234 @@
+//! The abstract machine: registers, frames, choice points and scopes over the heap.
+
+mod assumed;
+mod call;
+mod capture;
+mod choice;
+mod collect;
+mod fair;
+mod indexed;
+mod run;
+mod scope;
+mod structure;
+mod unify;
+mod vacuous;
+
+use std::sync::Arc;
+
+use harrop_algebra::{Budget, Stop};
+use harrop_logic::{ConstraintSystem, Signature};
+use harrop_syntax::{Dialect, Operators};
+
+pub(crate) use capture::Bag;
+pub(crate) use fair::Fair;
+pub(crate) use scope::ScopeKind;
+pub(crate) use unify::Check;
+
+use crate::builtins::Builtins;
+use crate::compile::{Address, Code, Register};
+use crate::database::{Database, PredicateId};
+use crate::fault::{Ball, Outcome};
+use crate::output::Streams;
+use crate::store::Store;
+use crate::term::{Heap, Symbols, Word};
+use assumed::Assumptions;
+use choice::{Choice, Context};
+use scope::{PrefixChecks, Scope};
+
+/// Calls between two looks at the heap's size and at the budget.
+const POLL_INTERVAL: i32 = 4096;
+/// More compiled code than this is dropped between queries.
+const CODE_LIMIT: usize = 1 << 22;
+
+/// Runs one query at a time on a database of its own.
+pub(crate) struct Machine {
+    pub(crate) heap: Heap,
+    pub(crate) x: Registers,
+    /// Each frame ends in its caller's frame and continuation, with its slots below that.
+    frames: Vec<Word>,
+    /// Where the current frame ends.
+    frame: u32,
+    /// The frames up to here belong to choice points.
+    frames_kept: u32,
+    continuation: Address,
+    /// How many choice points there were when the current predicate was called.
+    barrier: u32,
+    choices: Vec<Choice>,
+    /// The registers that the choice points saved.
+    saved: Vec<Word>,
+    pub(crate) context: Context,
+    assumptions: Assumptions,
+    scopes: Vec<Scope>,
+    /// The `forall` variables up to this level are like any other, as a constraint is assumed in their scope.
+    flexible: u32,
+    /// The current scope's own heap boundary.
+    scope_boundary: u32,
+    /// Inside a `forall`, where a branch may be unsatisfiable although the store is not.
+    guarded: bool,
+    prefix_checks: PrefixChecks,
+    /// The term pairs or subterms still to be visited by a unification or an occurs check.
+    pending: Vec<(Word, Word)>,
+    walk: Vec<unify::Visit>,
+    collect_at: usize,
+
+    pub(crate) store: Store,
+    pub(crate) bags: Vec<Bag>,
+    /// A ball on its way to the `catch/3` that has been backtracked into.
+    pub(crate) ball: Option<Ball>,
+    /// The variables of the query.
+    pub(crate) roots: Vec<Word>,
+    pub(crate) fair: Option<Fair>,
+    pub(crate) budget: Budget,
+    /// The predicate that was being called at the last poll.
+    pub(crate) busy_with: Option<PredicateId>,
+    pub(crate) collections: u64,
+
+    pub(crate) code: Code,
+    pub(crate) database: Database,
+    pub(crate) builtins: Builtins,
+    pub(crate) system: Arc<dyn ConstraintSystem>,
+    pub(crate) signature: Signature,
+    /// The dialect of queries, of answers, and of the goals that the library is asked to call.
+    pub(crate) dialect: Dialect,
+    pub(crate) operators: [Operators; 2],
+    pub(crate) streams: Streams,
+}
+
+/// As many registers as a [`Register`] can name, so that no access needs a bounds check.
+pub(crate) struct Registers(Box<[Word; 1 << 16]>);
+
+impl Machine {
+    pub(crate) fn new(database: Database, symbols: Symbols) -> Machine {
+        let system = Arc::new(harrop_systems::Rh);
+        let registers = vec![Word::NONE; 1 << 16].try_into().expect("the length is that of the array");
+        Machine {
+            heap: Heap::new(symbols),
+            x: Registers(registers),
+            frames: vec![Word::NONE; 1024],
+            frame: 0,
+            frames_kept: 0,
+            continuation: Code::SUCCEED,
+            barrier: 0,
+            choices: Vec::new(),
+            saved: Vec::new(),
+            context: Context::default(),
+            assumptions: Assumptions::default(),
+            scopes: vec![Scope::root()],
+            flexible: 0,
+            scope_boundary: 0,
+            guarded: false,
+            prefix_checks: PrefixChecks::default(),
+            pending: Vec::new(),
+            walk: Vec::new(),
+            collect_at: collect::NURSERY,
+            store: Store::default(),
+            bags: Vec::new(),
+            ball: None,
+            roots: Vec::new(),
+            fair: None,
+            budget: Budget::unlimited(),
+            busy_with: None,
+            collections: 0,
+            code: Code::new(),
+            database,
+            builtins: Builtins::new(),
+            signature: system.signature(),
+            system,
+            dialect: Dialect::Harrop,
+            operators: [Operators::new(Dialect::Harrop), Operators::new(Dialect::Prolog)],
+            streams: Streams::default(),
+        }
+    }
+
+    pub(crate) fn operators_of(&self, dialect: Dialect) -> &Operators {
+        &self.operators[usize::from(dialect == Dialect::Prolog)]
+    }
+
+    /// Drops the last query, and the memory that it took.
+    pub(crate) fn reset(&mut self) {
+        self.heap.cells.truncate(1);
+        self.heap.cells.shrink_to(2 * collect::NURSERY);
+        self.heap.trail = Vec::new();
+        self.frames.truncate(1024);
+        self.frames.shrink_to_fit();
+        (self.choices, self.saved, self.pending, self.walk) = Default::default();
+        (self.store, self.assumptions, self.context, self.prefix_checks) = Default::default();
+        (self.bags, self.ball, self.roots, self.busy_with) = Default::default();
+        (self.frame, self.frames_kept, self.continuation, self.barrier) = (0, 0, Code::SUCCEED, 0);
+        self.collect_at = collect::NURSERY;
+        self.scopes = vec![Scope::root()];
+        self.push_choice(Code::EXHAUSTED, 0);
+        self.enter_scope(0);
+    }
+
+    /// Readies the machine for a query that is about to be compiled.
+    pub(crate) fn prepare(&mut self, budget: Budget, fair: bool) {
+        if self.code.instructions.len() > CODE_LIMIT {
+            self.code = Code { closures: std::mem::take(&mut self.code.closures), ..Code::new() };
+        }
+        if fair != self.fair.is_some() {
+            self.code.entries.clear();
+        }
+        (self.budget, self.fair) = (budget, fair.then(Fair::default));
+    }
+
+    /// Looks for the first proof of a predicate, on new variables: they are the `roots`.
+    pub(crate) fn solve_first(&mut self, predicate: PredicateId) -> Outcome {
+        self.reset();
+        self.roots = (0..self.database[predicate].arity).map(|_| self.heap.variable()).collect();
+        self.x.0.iter_mut().zip(&self.roots).for_each(|(register, root)| *register = *root);
+        let start = self.enter(predicate, Code::NO_SITE);
+        self.run(start)
+    }
+
+    /// Looks for the next proof.
+    pub(crate) fn solve_next(&mut self) -> Outcome {
+        self.run(Ok(Code::FAIL))
+    }
+
+    /// Does what cannot be done at every call. The predicate's arguments are in the registers.
+    #[cold]
+    fn poll(&mut self, predicate: PredicateId) -> Outcome {
+        self.busy_with = Some(predicate);
+        self.heap.count_down_from(POLL_INTERVAL);
+        if self.heap.cells.len() + self.heap.trail.len() >= self.collect_at {
+            self.collect(self.database[predicate].arity)?;
+        }
+        self.budget.check()?;
+        if self.heap.cells.len().max(self.frames.len()).max(self.saved.len()) > 1 << 31 {
+            return Err(Stop::Memory.into());
+        }
+        self.check_prefix_if_due()
+    }
+}
+
+impl Registers {
+    #[inline(always)]
+    pub(crate) fn first(&self, count: usize) -> &[Word] {
+        &self.0[..count]
+    }
+
+    #[inline(always)]
+    fn fill(&mut self, from: usize, words: &[Word]) {
+        // A plain loop: these are a few words, and a call of `memcpy` would cost more.
+        for (at, word) in words.iter().enumerate() {
+            self[(from + at) as Register] = *word;
+        }
+    }
+}
+
+impl std::ops::Index<Register> for Registers {
+    type Output = Word;
+
+    #[inline(always)]
+    fn index(&self, register: Register) -> &Word {
+        &self.0[usize::from(register)]
+    }
+}
+
+impl std::ops::IndexMut<Register> for Registers {
+    #[inline(always)]
+    fn index_mut(&mut self, register: Register) -> &mut Word {
+        &mut self.0[usize::from(register)]
+    }
+}

@@ -1,0 +1,218 @@
+//! A session: a program that grows as files are loaded, and the queries on it.
+
+use std::io::Write;
+use std::sync::Arc;
+
+use harrop_algebra::Budget;
+use harrop_logic::{Answer, ConstraintSystem, Context, Var, elaborate_goal, lint};
+use harrop_syntax::{Diagnostic, Dialect, Name, Operators, Sentence, Sources, read_goal};
+
+use crate::database::Setting;
+use crate::error::{Error, Report};
+use crate::load::Loaded;
+use crate::machine::Machine;
+use crate::search::{Run, Search};
+
+/// A program and a machine to run it on. What a query asserts or retracts stays for the next one.
+pub struct Session {
+    pub(crate) machine: Machine,
+    pub(crate) sources: Sources,
+    pub(crate) loaded: Loaded,
+    pub(crate) warnings: Vec<Diagnostic>,
+    /// The systems that `:- system(Name).` can select.
+    pub(crate) systems: Vec<Arc<dyn ConstraintSystem>>,
+}
+
+/// A goal that has been read.
+#[derive(Clone)]
+pub struct Query {
+    pub(crate) text: String,
+    pub(crate) sentence: Arc<Sentence>,
+    pub(crate) dialect: Dialect,
+}
+
+/// How a query is run.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The search to use, instead of the one that the program asks for.
+    pub search: Option<Search>,
+    /// The limits on time and memory. Cancelling a clone of it stops the query.
+    pub budget: Option<Budget>,
+}
+
+/// The answers of a query, each found when it is asked for.
+pub struct Answers<'a> {
+    session: &'a mut Session,
+    run: Run,
+    names: Vec<Name>,
+    before: Statistics,
+}
+
+/// What a query has cost.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// Calls of predicates.
+    pub steps: u64,
+    /// Runs of the garbage collector.
+    pub collections: u64,
+    /// The bytes that terms take on the heap now.
+    pub heap_bytes: usize,
+}
+
+impl Default for Session {
+    fn default() -> Session {
+        Session::new()
+    }
+}
+
+impl Session {
+    /// A session with no program, whose output is thrown away.
+    pub fn new() -> Session {
+        let machine = Machine::new(Default::default(), Default::default());
+        let systems = vec![machine.system.clone()];
+        Session { machine, sources: Sources::default(), loaded: Loaded::default(), warnings: Vec::new(), systems }
+    }
+
+    /// Sends what the program prints to `output`.
+    pub fn set_output(&mut self, output: impl Write + Send + 'static) {
+        self.machine.streams.user_output = Box::new(output);
+    }
+
+    /// Lets the programs that are loaded from now on select this system by its name.
+    pub fn add_system(&mut self, system: impl ConstraintSystem + 'static) {
+        self.systems.insert(0, Arc::new(system));
+    }
+
+    /// The dialect of queries and answers: that of the first file.
+    pub fn dialect(&self) -> Dialect {
+        self.machine.dialect
+    }
+
+    /// The operators of queries and answers.
+    pub fn operators(&self) -> &Operators {
+        self.machine.operators_of(self.dialect())
+    }
+
+    /// The constraint system of the program.
+    pub fn system(&self) -> &Arc<dyn ConstraintSystem> {
+        &self.machine.system
+    }
+
+    /// The warnings since this was last called.
+    pub fn take_warnings(&mut self) -> Report {
+        Report::new(std::mem::take(&mut self.warnings), &self.sources)
+    }
+
+    /// Reads a goal. Its final full stop is optional.
+    pub fn read_query(&mut self, text: &str) -> Result<Query, Error> {
+        let (file, dialect) = (self.sources.add("query", text), self.dialect());
+        let sentence = with_stack(|| read_goal(text, file, dialect, self.operators()))
+            .map_err(|error| self.invalid(vec![error]))?;
+        self.warnings.extend(lint(&sentence, true, &Context { dialect, system: &*self.machine.system }));
+        Ok(Query {
+            text: text.trim().trim_end_matches('.').trim_end().to_owned(),
+            sentence: Arc::new(sentence),
+            dialect,
+        })
+    }
+
+    /// Reads a goal and starts on it, with no limits.
+    pub fn ask(&mut self, goal: &str) -> Result<Answers<'_>, Error> {
+        let query = self.read_query(goal)?;
+        self.solve(&query, &Options::default())
+    }
+
+    /// Starts on a query.
+    pub fn solve(&mut self, query: &Query, options: &Options) -> Result<Answers<'_>, Error> {
+        let (run, names) = with_stack(|| self.start(&query.sentence, query.dialect, options))?;
+        Ok(Answers { before: self.statistics(), session: self, run, names })
+    }
+
+    /// Compiles a goal, and gives the names of the variables that its answers are about.
+    pub(crate) fn start(
+        &mut self,
+        goal: &Sentence,
+        dialect: Dialect,
+        options: &Options,
+    ) -> Result<(Run, Vec<Name>), Error> {
+        let elaborated = elaborate_goal(goal, &Context { dialect, system: &*self.machine.system });
+        let elaborated = elaborated.map_err(|errors| self.invalid(errors))?;
+        let name = |var: &Var| &elaborated.variables[var.0 as usize];
+        let mut visible = elaborated.value.free_variables();
+        visible.retain(|var| !name(var).starts_with('_'));
+        visible.sort_unstable();
+        let fair = options.search.unwrap_or(self.loaded.search) == Search::Fair;
+        self.machine.prepare(options.budget.clone().unwrap_or_else(Budget::unlimited), fair);
+        let names = visible.iter().map(name).cloned().collect();
+        self.machine.note_assumptions(&elaborated.value);
+        let predicate =
+            self.machine.auxiliary("the query", &visible, vec![elaborated.value], Setting::Program(dialect));
+        Ok((Run::new(predicate), names))
+    }
+
+    pub(crate) fn invalid(&self, errors: Vec<Diagnostic>) -> Error {
+        Error::Invalid(Report::new(errors, &self.sources))
+    }
+
+    fn statistics(&self) -> Statistics {
+        let heap = &self.machine.heap;
+        Statistics {
+            steps: heap.calls(),
+            collections: self.machine.collections,
+            heap_bytes: size_of_val(&heap.cells[..]),
+        }
+    }
+}
+
+impl Query {
+    /// The goal as it was written, without its full stop.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+}
+
+impl Answers<'_> {
+    /// The names of the variables that the answers are about, in the order of the query.
+    pub fn variables(&self) -> &[Name] {
+        &self.names
+    }
+
+    /// Whether it is already certain that no answer follows.
+    pub fn is_exhausted(&self) -> bool {
+        self.run.is_exhausted(&self.session.machine)
+    }
+
+    /// What the query has cost so far.
+    pub fn statistics(&self) -> Statistics {
+        let now = self.session.statistics();
+        Statistics {
+            steps: now.steps - self.before.steps,
+            collections: now.collections - self.before.collections,
+            ..now
+        }
+    }
+
+    /// The session that the query runs in.
+    pub fn session(&self) -> &Session {
+        self.session
+    }
+}
+
+impl Iterator for Answers<'_> {
+    type Item = Result<Answer, Error>;
+
+    fn next(&mut self) -> Option<Result<Answer, Error>> {
+        let Session { machine, sources, .. } = &mut *self.session;
+        with_stack(|| match self.run.next(machine) {
+            Ok(solved) => solved.map(|solved| Ok(Answer::new(&self.names, solved))),
+            Err(fault) => Some(Err(machine.error(*fault, sources))),
+        })
+    }
+}
+
+/// Runs `work` with room for the recursion over goals, whose nesting the reader limits.
+pub(crate) fn with_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(32 << 20, 64 << 20, work)
+}
