@@ -163,6 +163,9 @@ impl Int {
     pub fn residue(&self, modulus: u64) -> u64 {
         let magnitude = match &self.0 {
             Small(a) => a.unsigned_abs() % modulus,
+            Big(a) if modulus < 1 << 60 && a.bit_len() > 1024 => {
+                crate::combination::folded_residue(a.as_sign_words().1, modulus)
+            }
             Big(a) => (&**a % i128::from(modulus)).unsigned_abs() as u64,
         };
         if self.is_negative() && magnitude != 0 { modulus - magnitude } else { magnitude }

@@ -4,6 +4,7 @@
 
 mod bounded;
 mod budget;
+mod combination;
 mod conversion;
 mod factors;
 mod int;
@@ -18,6 +19,7 @@ mod sums;
 mod upoly;
 
 pub use budget::{Activity, Budget, Stop};
+pub use combination::Combination;
 pub use factors::Factors;
 pub use int::Int;
 pub use poly::{Monomial, Poly};

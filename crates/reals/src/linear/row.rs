@@ -4,7 +4,7 @@
 //! entries would take several gcds each. The chain starts from the smallest number that the common factor is known
 //! to divide, and usually ends at once.
 
-use harrop_algebra::{Int, Rational};
+use harrop_algebra::{Combination, Int, Rational};
 use smallvec::{SmallVec, smallvec};
 
 pub(super) type Terms = SmallVec<[(u32, Int); 3]>;
@@ -126,43 +126,77 @@ impl Row {
 
     /// This row with `definition` in place of `variable`. `changed` hears of each other variable that comes (true)
     /// or goes (false).
-    pub fn substituted(&self, variable: u32, definition: &Row, mut changed: impl FnMut(u32, bool)) -> Row {
+    pub fn substituted(&self, variable: u32, definition: &Row, changed: impl FnMut(u32, bool)) -> Row {
         let coefficient = self.coefficient(variable);
         let common = gcd(coefficient, &definition.denominator);
         let (own, other) = (quotient(&definition.denominator, &common), quotient(coefficient, &common));
-        let (left, right) = (self.terms.as_slice(), definition.terms.as_slice());
-        let most = left.len() + right.len() - 1;
-        let mut terms = Terms::with_capacity(if most <= 5 { most.min(3) } else { most });
-        let mut next = 0;
-        for (v, a) in left {
-            while let Some((w, b)) = right.get(next).filter(|term| term.0 < *v) {
-                changed(*w, true);
-                terms.push((*w, times(b, &other)));
-                next += 1;
+        // What is common to the result divides this row's denominator.
+        let (mut row, common) = match Combination::new(&own, &other, &self.denominator) {
+            Some(mut combination) => {
+                let row = self.merged(variable, definition, changed, |a, b, done| {
+                    combination.next(a, b, done.iter_mut().map(|term| &mut term.1))
+                });
+                (row, Some(combination.divisor()))
             }
-            if *v == variable {
-                continue;
+            None => {
+                let sum = |a: &Int, b: &Int, _: &mut [(u32, Int)]| {
+                    let mut sum = times(a, &own);
+                    if !b.is_zero() {
+                        sum.add_product(b, &other);
+                    }
+                    sum
+                };
+                (self.merged(variable, definition, changed, sum), None)
             }
-            let mut sum = times(a, &own);
-            if let Some((_, b)) = right.get(next).filter(|term| term.0 == *v) {
-                sum.add_product(b, &other);
-                next += 1;
-                if sum.is_zero() {
-                    changed(*v, false);
-                    continue;
-                }
-            }
-            terms.push((*v, sum));
+        };
+        row.denominator = times(&quotient(&self.denominator, common.as_ref().unwrap_or(&Int::one())), &own);
+        if common.is_none() {
+            row.reduce(self.denominator.clone());
         }
-        for (w, b) in &right[next..] {
-            changed(*w, true);
-            terms.push((*w, times(b, &other)));
-        }
-        let mut constant = times(&self.constant, &own);
-        constant.add_product(&definition.constant, &other);
-        let mut row = Row { terms, constant, denominator: times(&self.denominator, &own) };
-        row.reduce(self.denominator.clone());
         row
+    }
+
+    /// The numerators of two rows combined entry by entry, without `variable`. `combine` may rescale those done.
+    #[inline]
+    fn merged(
+        &self,
+        variable: u32,
+        other: &Row,
+        mut changed: impl FnMut(u32, bool),
+        mut combine: impl FnMut(&Int, &Int, &mut [(u32, Int)]) -> Int,
+    ) -> Row {
+        let (mut left, mut right, zero) = (self.terms.as_slice(), other.terms.as_slice(), &Int::zero());
+        let most = left.len() + right.len() - 1;
+        let mut terms = Terms::with_capacity(if most <= 5 { 0 } else { most });
+        loop {
+            let (next, a, b, is_new) = match (left, right) {
+                ([(v, a), rest @ ..], [(w, b), others @ ..]) if v == w => {
+                    (left, right) = (rest, others);
+                    (*v, a, b, false)
+                }
+                ([(v, a), rest @ ..], _) if right.first().is_none_or(|term| *v < term.0) => {
+                    left = rest;
+                    if *v == variable {
+                        continue;
+                    }
+                    (*v, a, zero, false)
+                }
+                (_, [(w, b), others @ ..]) => {
+                    right = others;
+                    (*w, zero, b, true)
+                }
+                _ => break,
+            };
+            let sum = combine(a, b, &mut terms);
+            if is_new || sum.is_zero() {
+                changed(next, is_new);
+            }
+            if !sum.is_zero() {
+                terms.push((next, sum));
+            }
+        }
+        let constant = combine(&self.constant, &other.constant, &mut terms);
+        Row { terms, constant, denominator: Int::one() }
     }
 
     /// The same in place, for a definition with no denominator. It pays where that is much the shorter row.

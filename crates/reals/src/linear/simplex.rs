@@ -3,17 +3,20 @@
 //! Bounds and infinitesimals are as in Dutertre and de Moura, "A fast linear-arithmetic solver for DPLL(T)" (2006).
 //! A violated variable is driven to its bound by steps that keep every satisfied bound satisfied. A step that nothing
 //! blocks needs no pivot, so most new constraints cost one column. The entering variable is at first the one with the
-//! shortest column, which limits fill, then the one with the largest coefficient, and after a run of degenerate steps
+//! shortest column, which limits fill, then the one with the steepest edge, and after a run of degenerate steps
 //! the lowest, which is Bland's rule and ensures an end.
 
 use super::delta::Delta;
 use super::row::{Row, ratio};
 use super::tableau::{Tableau, beyond};
-use harrop_algebra::{Budget, Stop};
+use harrop_algebra::{Budget, Int, Stop};
 use smallvec::SmallVec;
 
 /// The number of pivots after which progress matters more than sparsity.
 const SPARSE_PIVOTS: u32 = 6;
+/// How many edges are measured for a step, where numbers are short and where a pivot costs far more.
+const FEW_EDGES: usize = 6;
+const MANY_EDGES: usize = 32;
 /// The length of a run of degenerate steps that calls for Bland's rule.
 const STALL: u32 = 50;
 /// A row longer than this is searched from where the last step left off, unless a pivot has changed it.
@@ -139,8 +142,26 @@ impl Tableau {
         if pricing.pivots < SPARSE_PIVOTS {
             candidates.min_by_key(|at| self.variable(terms[*at].0).column.len())
         } else {
-            candidates.max_by_key(|at| terms[*at].1.abs())
+            self.steepest(row, candidates)
         }
+    }
+
+    /// Of the positions with the largest coefficients, the one whose edge gains most for its length (Goldfarb and
+    /// Reid, 1977). Floats only choose here: any of them would be right.
+    fn steepest(&self, row: &Row, candidates: impl Iterator<Item = usize>) -> Option<usize> {
+        let mut gains: Vec<_> = candidates.map(|at| (relative_size(&row.terms[at].1, &row.denominator), at)).collect();
+        let count = if row.denominator.to_i64().is_some() { FEW_EDGES } else { MANY_EDGES };
+        if gains.len() > count {
+            gains.select_nth_unstable_by(count, |a, b| b.0.total_cmp(&a.0).then(b.1.cmp(&a.1)));
+            gains.truncate(count);
+        }
+        for (gain, at) in &mut gains {
+            let variable = row.terms[*at].0;
+            let rows = self.variable(variable).column.iter().map(|line| &self.lines[*line as usize].row);
+            let rates = rows.map(|row| relative_size(row.coefficient(variable), &row.denominator));
+            *gain /= rates.fold(1.0, |sum, rate| sum + rate * rate).sqrt();
+        }
+        gains.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
     }
 
     /// The ratio test. Of equal limits `start` wins, then the variable's own bound.
@@ -181,5 +202,14 @@ impl Tableau {
             }
         }
         best
+    }
+}
+
+/// Roughly `|a / b|`.
+#[inline]
+fn relative_size(a: &Int, b: &Int) -> f64 {
+    match (a.to_i64(), b.to_i64()) {
+        (Some(a), Some(b)) => (a as f64 / b as f64).abs(),
+        _ => a.rough_quotient(b).abs(),
     }
 }

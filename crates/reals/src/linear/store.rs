@@ -277,7 +277,7 @@ impl LinearStore {
             budget.check()?;
             let mut row = match &self.origins[variable as usize] {
                 Origin::Slot(slot) => Row::difference(*slot, &value),
-                Origin::Slack(origin) => Row::difference(0, &value).substituted(0, origin, |_, _| {}),
+                Origin::Slack(origin) => origin.minus(&Row::from_rationals(&[], &value, |slot| slot)),
             };
             self.equations.resolve(&mut row, budget)?;
             if !self.equations.equate(row, budget)? {
