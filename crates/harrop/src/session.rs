@@ -71,7 +71,7 @@ impl Session {
     /// A session with no program, whose output is thrown away.
     pub fn new() -> Session {
         let machine = Machine::new(Default::default(), Default::default());
-        let systems = vec![machine.system.clone()];
+        let systems = vec![machine.system.clone(), Arc::new(harrop_systems::Cft)];
         Session { machine, sources: Sources::default(), loaded: Loaded::default(), warnings: Vec::new(), systems }
     }
 
