@@ -22,7 +22,7 @@ impl Machine {
     }
 
     /// A term as an error message shows it, cut short if it is long.
-    fn show(&self, term: &Term) -> String {
+    pub(crate) fn show(&self, term: &Term) -> String {
         let mut options = WriteOptions::new(self.dialect, self.operators_of(self.dialect));
         options.spacing = true;
         let text = match (term, term.arguments()) {

@@ -3,6 +3,7 @@
 //! A built-in gets its arguments dereferenced. It runs in place, among live registers, so it may build terms and unify
 //! but never calls a goal or collects garbage.
 
+mod aggregate;
 mod bounds;
 mod control;
 mod gather;
@@ -16,7 +17,7 @@ use crate::machine::Machine;
 use crate::term::Word;
 
 const TABLES: &[&[Builtin]] =
-    &[bounds::BUILTINS, control::BUILTINS, gather::BUILTINS, types::BUILTINS, write::BUILTINS];
+    &[aggregate::BUILTINS, bounds::BUILTINS, control::BUILTINS, gather::BUILTINS, types::BUILTINS, write::BUILTINS];
 
 pub(crate) struct Builtin {
     pub(crate) name: &'static str,

@@ -3,6 +3,7 @@
 use harrop_syntax::Dialect;
 
 use crate::database::PredicateId;
+use crate::machine::TableStep;
 use crate::term::{Functor, Word};
 
 /// A register. A call's arguments are in the first ones.
@@ -166,6 +167,7 @@ pub(crate) enum Instruction {
     BuiltinEntry(u16),
     /// `call/N`, with this many extra arguments.
     CallGoal(u16, Option<Dialect>),
+    Table(TableStep),
     /// Counts a step of a fair search.
     Tick,
 

@@ -151,7 +151,10 @@ impl Machine {
         if self.fair.is_some() && predicate.origin != Origin::Auxiliary && predicate.is_known() {
             self.code.push(Instruction::Tick);
         }
-        if predicate.assumable {
+        if predicate.tabled {
+            self.link_table(id);
+        }
+        if assumable {
             self.code.push(Instruction::Assumed { predicate: id, only: own == Code::FAIL });
             self.code.push(Instruction::RetryAssumed { predicate: id, only: own == Code::FAIL });
         }
@@ -212,8 +215,12 @@ impl Machine {
                 let matches = (0..).zip(&keys).map(|(register, key)| Instruction::GetConstant(register, *key));
                 self.sequence(matches.chain([Instruction::Proceed]))
             }
-            Body::Fact(head) => {
-                let (copy, head) = (keys.len() as Register, add(&mut self.code.stored, head.clone()));
+            Body::Packed(_) | Body::Fact(_) => {
+                let (top, arguments) = (self.heap.cells.len(), self.fact_arguments(id, clause).unwrap_or_default());
+                let head = self.heap.term(self.database[id].name, &arguments);
+                let head = Arc::new(self.heap.store(head).0);
+                self.heap.cells.truncate(top);
+                let (copy, head) = (keys.len() as Register, add(&mut self.code.stored, head));
                 let functor = self.heap.symbols.functor(self.database[id].name, keys.len());
                 let operands: Vec<_> = (0..copy).map(|register| (register, false)).collect();
                 let unify = self.code.structure(false, copy, functor, &operands);

@@ -16,6 +16,8 @@ pub(crate) struct Clauses {
     arity: usize,
     /// The index key of each argument of each clause.
     keys: Vec<Word>,
+    /// The cells of the blobs in packed rows.
+    raw: Vec<Word>,
     entries: Vec<Entry>,
     all: Chain,
     indexes: Box<[OnceLock<Index>]>,
@@ -27,6 +29,8 @@ pub(crate) struct Clauses {
 pub(crate) enum Body {
     /// A fact whose arguments are atoms and small integers, and so are its keys.
     Row,
+    /// A row that also has other numbers or strings. Their cells start here in `raw`.
+    Packed(usize),
     /// Any other fact without arithmetic: its head.
     Fact(Arc<Stored>),
     Rule(Arc<Rule>),
@@ -78,7 +82,7 @@ impl Clauses {
 
     pub(crate) fn new(arity: usize) -> Clauses {
         let indexes = (0..arity).map(|_| OnceLock::new()).collect();
-        Clauses { arity, keys: Vec::new(), entries: Vec::new(), all: EMPTY, indexes, erased: 0 }
+        Clauses { arity, keys: Vec::new(), raw: Vec::new(), entries: Vec::new(), all: EMPTY, indexes, erased: 0 }
     }
 
     /// How many clauses stand.
@@ -123,6 +127,23 @@ impl Clauses {
         }
     }
 
+    /// Keeps the cells of a row's blobs, and gives the body that refers to them.
+    pub(crate) fn pack(&mut self, cells: impl IntoIterator<Item = Word>) -> Body {
+        let start = self.raw.len();
+        self.raw.extend(cells);
+        Body::Packed(start)
+    }
+
+    /// The key of each argument of a packed row, with its cells if it is a blob.
+    #[inline]
+    pub(crate) fn unpack(&self, clause: u32, mut start: usize) -> impl Iterator<Item = (Word, &[Word])> {
+        self.keys(clause).iter().map(move |key| {
+            let length = if key.is_blob() { key.payload() as usize } else { 0 };
+            start += length;
+            (*key, &self.raw[start - length..start])
+        })
+    }
+
     pub(crate) fn erase(&mut self, clause: u32) {
         self.entries[clause as usize].erased_after = self.erased;
         self.erased += 1;
@@ -139,7 +160,13 @@ impl Clauses {
     /// Forgets the erased clauses and numbers the others anew, which no open cursor survives.
     pub(crate) fn compacted(&self) -> Clauses {
         let mut compact = Clauses::new(self.arity);
-        self.iter().for_each(|clause| compact.add(self.keys(clause), self.body(clause).clone(), false));
+        for clause in self.iter() {
+            let body = match self.body(clause) {
+                Body::Packed(start) => compact.pack(self.unpack(clause, *start).flat_map(|(_, cells)| cells).copied()),
+                body => body.clone(),
+            };
+            compact.add(self.keys(clause), body, false);
+        }
         compact
     }
 

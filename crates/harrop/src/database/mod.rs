@@ -47,6 +47,7 @@ pub(crate) struct Predicate {
     pub(crate) dynamic: bool,
     /// Some `=>` assumes a clause for it.
     pub(crate) assumable: bool,
+    pub(crate) tabled: bool,
     pub(crate) discontiguous: bool,
     /// Where its first clause or declaration stands.
     pub(crate) span: Span,
@@ -86,6 +87,7 @@ impl Database {
                 defined: origin == Origin::Auxiliary,
                 dynamic: false,
                 assumable: false,
+                tabled: false,
                 discontiguous: false,
                 span: Span::NONE,
             });

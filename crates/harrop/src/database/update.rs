@@ -50,12 +50,42 @@ impl Machine {
             return self.add_body(predicate, arguments, Body::Row, in_front);
         }
         let keys: SmallVec<[Word; 8]> = arguments.iter().map(|argument| self.heap.key(*argument)).collect();
+        if arguments.iter().all(|argument| !argument.is_pointer() || argument.is_blob()) {
+            let cells = arguments.iter().filter(|argument| argument.is_blob()).flat_map(|blob| self.heap.raw(*blob));
+            let body = Arc::make_mut(&mut self.database[predicate].clauses).pack(cells.copied());
+            return self.add_body(predicate, &keys, body, in_front);
+        }
         let head = self.heap.term(self.database[predicate].name, arguments);
         self.add_body(predicate, &keys, Body::Fact(Arc::new(self.heap.store(head).0)), in_front)
     }
 
+    /// The arguments of a new instance of a fact; `None` for a rule.
+    #[inline]
+    pub(crate) fn fact_arguments(&mut self, predicate: PredicateId, clause: u32) -> Option<SmallVec<[Word; 8]>> {
+        let (clauses, heap) = (&self.database[predicate].clauses, &mut self.heap);
+        Some(match clauses.body(clause) {
+            Body::Rule(_) => return None,
+            Body::Row => clauses.keys(clause).into(),
+            Body::Packed(start) => {
+                let value = |(key, cells): (Word, &[Word])| {
+                    let address = heap.top();
+                    heap.cells.extend_from_slice(cells);
+                    if key.is_blob() { key.with_address(address) } else { key }
+                };
+                clauses.unpack(clause, *start).map(value).collect()
+            }
+            Body::Fact(head) => {
+                let head = heap.load(head);
+                heap.arguments(head).into()
+            }
+        })
+    }
+
     fn add_body(&mut self, predicate: PredicateId, keys: &[Word], body: Body, in_front: bool) -> Outcome<()> {
         self.define_predicate(predicate);
+        if self.database[predicate].origin == Origin::Program {
+            self.tables.note_change(predicate, matches!(body, Body::Rule(_)));
+        }
         let clauses = Arc::make_mut(&mut self.database[predicate].clauses);
         if clauses.len() + clauses.erased() >= Clauses::LIMIT {
             return Err(Stop::Memory.into());
@@ -69,6 +99,7 @@ impl Machine {
 
     /// Erases a clause of a dynamic predicate. Calls that have begun still see it.
     pub(crate) fn erase_clause(&mut self, predicate: PredicateId, clause: u32) {
+        self.tables.note_change(predicate, false);
         let clauses = Arc::make_mut(&mut self.database[predicate].clauses);
         clauses.erase(clause);
         let (standing, erased) = (clauses.len(), clauses.erased());
@@ -97,6 +128,12 @@ impl Machine {
         self.define_predicate(predicate);
     }
 
+    pub(crate) fn make_tabled(&mut self, predicate: PredicateId) {
+        self.database[predicate].tabled = true;
+        self.code.unlink(predicate);
+        self.define_predicate(predicate);
+    }
+
     pub(crate) fn make_assumable(&mut self, predicate: PredicateId) {
         if !std::mem::replace(&mut self.database[predicate].assumable, true) {
             self.note_new_meaning(predicate);
@@ -121,6 +158,7 @@ impl Machine {
         if predicate.origin == Origin::Program && (is_built_in || self.database.library_read.contains(&predicate.name))
         {
             self.code.unlink_all();
+            self.tables.note_any_change();
         }
         self.code.unlink(id);
     }

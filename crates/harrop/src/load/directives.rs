@@ -29,6 +29,12 @@ impl Session {
             Some(("search", [search])) if loading.dialect == Dialect::Harrop => {
                 return Err(self.faulty(search, "the search is `dfs` or `fair`"));
             }
+            Some(("table", specifications @ [_, ..])) => self.table_directive(specifications)?,
+            Some(("facts", all @ ([name, file] | [name, file, _])))
+                if !self.machine.is_defined_by_program("facts", all.len()) =>
+            {
+                self.facts_directive(name, file, all.get(2))?
+            }
             Some(("system", [name])) => self.select_system(name)?,
             Some(("use_module", [_] | [_, _])) => {}
             Some(("initialization", [goal])) => {

@@ -1,6 +1,7 @@
 //! Loading programs: clauses into the database, directives carried out, queries kept for later.
 
 mod check;
+mod data;
 mod directives;
 
 use std::path::Path;
@@ -23,7 +24,7 @@ pub(crate) struct Loaded {
     pub(crate) search: Search,
     queries: Vec<Query>,
     /// The limits on loading, directives included.
-    budget: Option<Budget>,
+    pub(crate) budget: Option<Budget>,
     /// Goals in directives are read but not run.
     only_check: bool,
     files: usize,

@@ -158,6 +158,11 @@ impl Machine {
         }
     }
 
+    /// Whether a `catch/3` is among the choice points after the oldest `count`.
+    pub(super) fn is_catching_above(&self, count: usize) -> bool {
+        self.choices[count..].iter().any(|choice| choice.catches)
+    }
+
     /// Hands a thrown ball to the innermost running `catch/3`, and gives the address to go on from.
     #[cold]
     pub(super) fn raise(&mut self, fault: Box<Fault>) -> Outcome<Address> {
@@ -173,6 +178,7 @@ impl Machine {
             (Some(at), Fault::Thrown(ball)) => {
                 self.drop_choices(at + 1);
                 self.bags.truncate(self.bags.partition_point(|bag| bag.choices <= at));
+                self.tables.unwind(at + 1, &mut self.fair);
                 self.ball = Some(ball);
                 Ok(Code::FAIL)
             }

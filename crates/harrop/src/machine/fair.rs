@@ -72,7 +72,7 @@ impl Machine {
         Ok(next)
     }
 
-    fn is_cut_waiting(&mut self) -> bool {
+    pub(super) fn is_cut_waiting(&mut self) -> bool {
         let (known, link) = self.fair.as_ref().map_or((0, 0), |fair| fair.waiting);
         let link_of = |frame: u32| self.frames[frame as usize - 1].bits();
         let mut inner = 0;

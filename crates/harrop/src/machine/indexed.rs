@@ -32,6 +32,10 @@ impl Machine {
                 let value = machine.database[predicate].clauses.keys(clause)[at];
                 Ok(keys[at] != Word::NONE || machine.unify_constant(machine.x[at as Register], value)?)
             })?,
+            Body::Packed(_) => {
+                let values = self.fact_arguments(predicate, clause).unwrap_or_default();
+                self.all_arguments(arity, |machine, at| machine.unify(machine.x[at as Register], values[at]))?
+            }
             Body::Fact(head) => {
                 let head = self.heap.load(head);
                 self.all_arguments(arity, |machine, at| {

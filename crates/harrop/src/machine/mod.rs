@@ -10,6 +10,8 @@ mod indexed;
 mod run;
 mod scope;
 mod structure;
+mod suspend;
+mod tabled;
 mod unify;
 mod vacuous;
 
@@ -22,6 +24,8 @@ use harrop_syntax::{Dialect, Operators};
 pub(crate) use capture::Bag;
 pub(crate) use fair::Fair;
 pub(crate) use scope::ScopeKind;
+pub(crate) use suspend::{Skeleton, Suspension};
+pub(crate) use tabled::TableStep;
 pub(crate) use unify::Check;
 
 use crate::builtins::Builtins;
@@ -30,6 +34,7 @@ use crate::database::{Database, PredicateId};
 use crate::fault::{Ball, Outcome};
 use crate::output::Streams;
 use crate::store::Store;
+use crate::table::Tables;
 use crate::term::{Heap, Symbols, Word};
 use assumed::Assumptions;
 use choice::{Choice, Context};
@@ -73,6 +78,7 @@ pub(crate) struct Machine {
 
     pub(crate) store: Store,
     pub(crate) bags: Vec<Bag>,
+    pub(crate) tables: Tables,
     /// A ball on its way to the `catch/3` that has been backtracked into.
     pub(crate) ball: Option<Ball>,
     /// The variables of the query.
@@ -123,6 +129,7 @@ impl Machine {
             collect_at: collect::NURSERY,
             store: Store::default(),
             bags: Vec::new(),
+            tables: Tables::default(),
             ball: None,
             roots: Vec::new(),
             fair: None,
@@ -156,6 +163,7 @@ impl Machine {
         (self.bags, self.ball, self.roots, self.busy_with) = Default::default();
         (self.frame, self.frames_kept, self.continuation, self.barrier) = (0, 0, Code::SUCCEED, 0);
         self.collect_at = collect::NURSERY;
+        self.tables.start_round();
         self.scopes = vec![Scope::root()];
         self.push_choice(Code::EXHAUSTED, 0);
         self.enter_scope(0);
@@ -166,6 +174,7 @@ impl Machine {
         if self.code.instructions.len() > CODE_LIMIT {
             self.code = Code { closures: std::mem::take(&mut self.code.closures), ..Code::new() };
         }
+        self.tables.prepare();
         if fair != self.fair.is_some() {
             self.code.entries.clear();
         }

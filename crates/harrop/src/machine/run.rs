@@ -183,6 +183,7 @@ impl Machine {
                 Instruction::RetryEnumerate => go!(self.enumerate(at, true)?),
                 Instruction::BuiltinEntry(number) => go!(self.builtin_entry(number)?),
                 Instruction::CallGoal(extra, dialect) => go!(self.call_goal(extra, dialect.unwrap_or(self.dialect))?),
+                Instruction::Table(step) => go!(self.table_step(step, at)?),
                 Instruction::Tick => go!(self.tick(at + 1)?),
 
                 Instruction::OpenForall => step!(self.open_scope(super::ScopeKind::Forall)),
@@ -235,7 +236,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn allocate(&mut self, size: u16) {
+    pub(super) fn allocate(&mut self, size: u16) {
         let end = self.frame.max(self.frames_kept) + u32::from(size) + 1;
         if end as usize > self.frames.len() {
             self.grow_frames(end);

@@ -104,7 +104,7 @@ impl Search<'_> {
         while !provable && let Some(clause) = own.next() {
             provable = match predicate.clauses.body(clause) {
                 Body::Rule(rule) => self.goal(&rule.clause.body, rule.setting, assumed)?,
-                Body::Row | Body::Fact(_) => true,
+                _ => true,
             };
         }
         if provable {

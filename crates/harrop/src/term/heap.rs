@@ -215,7 +215,7 @@ impl Heap {
         blob
     }
 
-    pub(super) fn raw(&self, blob: Word) -> &[Word] {
+    pub(crate) fn raw(&self, blob: Word) -> &[Word] {
         &self.cells[blob.address() as usize..][..blob.payload() as usize]
     }
 

@@ -28,6 +28,7 @@ fn roles(name: &str, arity: usize, dialect: Dialect) -> Option<&'static [Role]> 
         ("findnsols", 4) => &[Value, Value, Goal, Value],
         ("findnsols", 5) => &[Value, Value, Goal, Value, Value],
         ("aggregate_all" | "aggregate", 3) => &[Aggregate, Generator, Value],
+        ("aggregate_all" | "aggregate", 4) => &[Aggregate, Value, Generator, Value],
         ("catch", 3) => &[Goal, Value, Goal],
         ("call_cleanup", 2) => &[Goal, Goal],
         ("setup_call_cleanup", 3) => &[Goal, Goal, Goal],
