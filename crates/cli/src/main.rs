@@ -1,67 +1,63 @@
-//! The `harrop` command.
+//! The `harrop` command: runs and checks programs, and serves the top level and editors.
+//!
+//! The work runs on a thread with a large stack, while the main thread is the [`Monitor`]. The process ends through
+//! [`Console::exit`], which takes nothing apart first.
 
-use std::path::PathBuf;
-use std::process::ExitCode;
-use std::time::Duration;
+mod arguments;
+mod console;
+mod monitor;
+mod platform;
+mod reference;
+mod run;
+mod runner;
+mod status;
+mod toplevel;
+mod units;
 
-use clap::Parser;
-use harrop::{Budget, Error, Options, Search, Session, Stop};
-use serde_json::json;
+use clap::{CommandFactory, Parser};
 
-#[derive(Parser)]
-enum Command {
-    /// Solves goals.
-    Run(Run),
-}
+use arguments::{Arguments, Command, Format};
+use console::Console;
+use monitor::Monitor;
+use status::Status;
 
-#[derive(Parser)]
-struct Run {
-    files: Vec<PathBuf>,
-    #[arg(short, long, allow_hyphen_values = true)]
-    query: Vec<String>,
-    #[arg(short = 'n', long)]
-    max_answers: Option<usize>,
-    #[arg(long, value_parser = ["dfs", "fair"])]
-    search: Option<String>,
-    #[arg(long, default_value = "text", value_parser = ["text", "json"])]
-    format: String,
-    #[arg(long)]
-    timeout: Option<f64>,
-}
+/// Enough that the library need not map a stack of its own for each answer. Only the pages in use take memory.
+const STACK_SIZE: usize = 128 << 20;
 
-fn main() -> ExitCode {
-    let Command::Run(arguments) = Command::parse();
-    ExitCode::from(run(&arguments).unwrap_or_else(|error| {
-        eprintln!("{error}");
-        if matches!(error, Error::Stopped { reason: Stop::Timeout | Stop::Memory, .. }) { 3 } else { 2 }
-    }))
-}
+/// The exit status of a Rust program that has panicked.
+const PANICKED: i32 = 101;
 
-fn run(arguments: &Run) -> Result<u8, Error> {
-    let (mut session, json, mut status) = (Session::new(), arguments.format == "json", 0);
-    session.set_output(std::io::stdout());
-    arguments.files.iter().try_for_each(|file| session.load_file(file))?;
-    let given = arguments.query.iter().map(|text| session.read_query(text)).collect::<Result<Vec<_>, _>>()?;
-    for query in if given.is_empty() { session.queries().to_vec() } else { given } {
-        let mut options = Options::default();
-        options.search =
-            arguments.search.as_ref().map(|name| if name == "fair" { Search::Fair } else { Search::DepthFirst });
-        options.budget = Some(Budget::new(arguments.timeout.map(Duration::from_secs_f64), Some(2 << 30)));
-        let (dialect, operators, mut count) = (session.dialect(), session.operators().clone(), 0);
-        for answer in session.solve(&query, &options)?.take(arguments.max_answers.unwrap_or(usize::MAX)) {
-            let text = answer?.text(dialect, &operators);
-            println!("{}", if json { json!({"answer": text}).to_string() } else { text });
-            count += 1;
+fn main() {
+    let arguments = Arguments::parse();
+    let console =
+        Console::new(if let Some(Command::Run(run)) = &arguments.command { run.format } else { Format::Text });
+    let monitor = Monitor::new(console.clone());
+    let work = {
+        let (console, monitor) = (console.clone(), monitor.clone());
+        move || console.exit(dispatch(arguments, &console, &monitor) as i32)
+    };
+    match std::thread::Builder::new().stack_size(STACK_SIZE).spawn(work) {
+        Ok(worker) => {
+            monitor.run_while(|| !worker.is_finished());
+            console.exit(PANICKED)
         }
-        status = status.max(u8::from(count == 0));
-        if json {
-            println!(
-                "{}",
-                json!({"end": if Some(count) == arguments.max_answers { "max-answers" } else { "exhausted" }})
-            );
-        } else if count == 0 {
-            println!("false");
+        Err(error) => {
+            console.report(format_args!("error: cannot start a thread: {error}"));
+            console.exit(Status::OutOfResources as i32)
         }
     }
-    Ok(status)
+}
+
+fn dispatch(arguments: Arguments, console: &Console, monitor: &Monitor) -> Status {
+    match arguments.command {
+        None => toplevel::run(arguments.program, arguments.settings, console, monitor),
+        Some(Command::Run(arguments)) => run::run(&arguments, console, monitor),
+        Some(Command::Check(arguments)) => run::check(&arguments, console, monitor),
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "harrop", &mut script);
+            console.output(&script);
+            Status::Success
+        }
+    }
 }

@@ -184,6 +184,11 @@ impl Answers<'_> {
         self.run.is_exhausted(&self.session.machine)
     }
 
+    /// Replaces the limits for the answers still to come.
+    pub fn set_budget(&mut self, budget: Budget) {
+        self.session.machine.budget = budget;
+    }
+
     /// What the query has cost so far.
     pub fn statistics(&self) -> Statistics {
         let now = self.session.statistics();

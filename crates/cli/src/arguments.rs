@@ -1,0 +1,123 @@
+//! The commands and their options.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+use harrop::Search;
+
+use crate::units::{parse_seconds, parse_size};
+
+const EXIT_STATUS: &str = "Exit status: 0 if every query had an answer, 1 if one had none, 2 for an error, \
+    3 if time or memory ran out.";
+
+/// Constraint logic programming with "what if" and "for all" goals, over exact trees and real numbers.
+///
+/// With no command, it loads the files and starts the interactive top level.
+#[derive(Parser)]
+#[command(name = "harrop", version, args_conflicts_with_subcommands = true, after_help = EXIT_STATUS)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub program: Program,
+    #[command(flatten)]
+    pub settings: Settings,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Solve the goals given with -q, or else the files' own ?- queries
+    #[command(after_help = EXIT_STATUS)]
+    Run(Box<Run>),
+    /// Report errors and warnings, without running anything
+    Check(Check),
+    /// Print the script that completes harrop's arguments in a shell
+    Completions {
+        /// The shell that will read the script
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub struct Run {
+    #[command(flatten)]
+    pub program: Program,
+    /// A goal to solve; may be repeated, and the final full stop is optional
+    #[arg(short, long = "query", value_name = "GOAL", allow_hyphen_values = true)]
+    pub queries: Vec<String>,
+    /// Stop each query after this many answers
+    #[arg(short = 'n', long, value_name = "N")]
+    pub max_answers: Option<u64>,
+    /// How to write the answers
+    #[arg(long, value_enum, default_value_t)]
+    pub format: Format,
+    #[command(flatten)]
+    pub settings: Settings,
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// The files of one program
+    #[arg(value_name = "FILE", required = true, value_hint = ValueHint::FilePath)]
+    pub files: Vec<PathBuf>,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+/// What is loaded.
+#[derive(Args, Clone, Default)]
+pub struct Program {
+    /// The program: .hhc files are Harrop, .pl files are Prolog
+    #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub files: Vec<PathBuf>,
+}
+
+/// How queries are run.
+#[derive(Args, Clone, Copy)]
+pub struct Settings {
+    /// The search to use, whichever the program asks for
+    #[arg(long, value_enum)]
+    pub search: Option<SearchName>,
+    #[command(flatten)]
+    pub limits: Limits,
+    /// Write what each query cost to standard error
+    #[arg(long)]
+    pub stats: bool,
+}
+
+#[derive(Args, Clone, Copy)]
+pub struct Limits {
+    /// The time allowed for loading, and again for each query
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    pub timeout: Option<Duration>,
+    /// The memory that the process may use, such as 500M
+    #[arg(long, value_name = "SIZE", value_parser = parse_size, default_value = "2G")]
+    pub max_memory: usize,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    /// One answer a line, for people
+    #[default]
+    Text,
+    /// One JSON object a line, for programs
+    Json,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum SearchName {
+    /// Depth first, in Prolog's order
+    Dfs,
+    /// Complete: every answer comes, shallow proofs first
+    Fair,
+}
+
+impl From<SearchName> for Search {
+    fn from(name: SearchName) -> Search {
+        match name {
+            SearchName::Dfs => Search::DepthFirst,
+            SearchName::Fair => Search::Fair,
+        }
+    }
+}

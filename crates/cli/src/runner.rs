@@ -1,0 +1,159 @@
+//! Loading a program and solving its queries under the limits, for `run`, `check` and the top level alike.
+
+use std::time::{Duration, Instant};
+
+use harrop::{Answer, Answers, Error, Options, Query, Session, Statistics};
+
+use crate::arguments::{Format, Program, Settings};
+use crate::console::Console;
+use crate::monitor::Monitor;
+use crate::platform;
+use crate::status::{End, Status};
+use crate::units::{count, megabytes};
+
+/// A session, and where its results go.
+pub struct Runner {
+    pub session: Session,
+    pub settings: Settings,
+    pub console: Console,
+    pub monitor: Monitor,
+}
+
+/// Whether to look for another answer.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Next {
+    Continue,
+    Stop,
+}
+
+impl Runner {
+    /// A runner with no program.
+    pub fn new(settings: Settings, console: &Console, monitor: &Monitor) -> Runner {
+        let mut session = Session::new();
+        session.set_output(console.clone());
+        Runner { session, settings, console: console.clone(), monitor: monitor.clone() }
+    }
+
+    /// Loads every file, so that one run shows the errors of them all.
+    pub fn load(&mut self, program: &Program) -> Result<(), Status> {
+        let start = Start::now();
+        self.session.set_loading_budget(self.monitor.budget("loading", self.settings.limits));
+        let mut first_fault = None;
+        for file in &program.files {
+            let loaded = self.session.load_file(file);
+            self.warn();
+            match loaded {
+                Ok(()) => {}
+                Err(error @ Error::Invalid(_)) => {
+                    self.console.report(&error);
+                    first_fault.get_or_insert(End::of(&error));
+                    self.session.only_check();
+                }
+                Err(error) => return Err(self.fail(&error)),
+            }
+        }
+        self.monitor.rest();
+        if self.settings.stats && !program.files.is_empty() {
+            self.console.report(format_args!("% loading: {}", start.cost()));
+        }
+        first_fault.map_or(Ok(()), |end| Err(self.console.end(&end)))
+    }
+
+    /// Reads a goal, and reports what is wrong with it.
+    pub fn read_query(&mut self, text: &str) -> Result<Query, Status> {
+        let query = self.session.read_query(text);
+        self.warn();
+        query.map_err(|error| self.fail(&error))
+    }
+
+    /// The options of a query that starts now.
+    pub fn options(&self) -> Options {
+        let mut options = Options::default();
+        options.search = self.settings.search.map(Into::into);
+        options.budget = Some(self.monitor.budget("solving", self.settings.limits));
+        options
+    }
+
+    /// Writes the answers of a query, for as long as `after_answer` asks for more, and then its end.
+    pub fn solve(&mut self, query: &Query, mut after_answer: impl FnMut(Answer, &mut Answers) -> Next) -> Status {
+        let (start, options, console) = (Start::now(), self.options(), &self.console);
+        let mut statistics = Statistics::default();
+        let ended = self.session.solve(query, &options).and_then(|mut answers| {
+            let ended = write_answers(&mut answers, console, &mut after_answer);
+            statistics = answers.statistics();
+            ended
+        });
+        self.monitor.rest();
+        self.warn();
+        let status = match ended {
+            Ok(end) => self.console.end(&end),
+            Err(error) => self.fail(&error),
+        };
+        if self.settings.stats {
+            let (answers, steps) = (count(self.console.answers(), "answer"), count(statistics.steps, "step"));
+            let collections = count(statistics.collections, "garbage collection");
+            self.console.report(format_args!("% {answers}, {steps}, {collections}, {}", start.cost()));
+        }
+        status
+    }
+
+    /// Reports an error as the end of the query. If the program has called `halt`, the process ends.
+    pub fn fail(&mut self, error: &Error) -> Status {
+        self.monitor.rest();
+        match error {
+            Error::Halted(_) => {}
+            Error::Invalid(report) => self.console.report(report),
+            Error::Stopped { reason: harrop::Stop::Cancelled, .. } => self.console.report("\n% interrupted"),
+            _ => self.console.report(format_args!("error: {error}")),
+        }
+        let status = self.console.end(&End::of(error));
+        if let Error::Halted(status) = error {
+            self.console.exit(*status);
+        }
+        status
+    }
+
+    /// Reports the warnings so far.
+    pub fn warn(&mut self) {
+        let warnings = self.session.take_warnings();
+        if !warnings.is_empty() {
+            self.console.report(format_args!("{warnings}\n"));
+        }
+    }
+}
+
+fn write_answers(
+    answers: &mut Answers,
+    console: &Console,
+    after_answer: &mut impl FnMut(Answer, &mut Answers) -> Next,
+) -> Result<End, Error> {
+    while let Some(answer) = answers.next().transpose()? {
+        let session = answers.session();
+        let decimals = if console.format() == Format::Text { answer.decimals(session.dialect()) } else { Vec::new() };
+        console.answer(&answer.text(session.dialect(), session.operators()), &decimals);
+        if after_answer(answer, answers) == Next::Stop {
+            return Ok(End::MaxAnswers);
+        }
+    }
+    Ok(End::Exhausted)
+}
+
+/// The clocks at the start of some work.
+struct Start {
+    time: Instant,
+    processor_time: Duration,
+}
+
+impl Start {
+    fn now() -> Start {
+        let processor_time = platform::usage().map_or(Duration::ZERO, |usage| usage.processor_time);
+        Start { time: Instant::now(), processor_time }
+    }
+
+    fn cost(&self) -> String {
+        let elapsed = format!("{:.3} s", self.time.elapsed().as_secs_f64());
+        let Some(usage) = platform::usage() else { return elapsed };
+        let processor_time = (usage.processor_time - self.processor_time).as_secs_f64();
+        format!("{elapsed} ({processor_time:.3} s of CPU), peak memory {}", megabytes(usage.peak_memory))
+    }
+}
