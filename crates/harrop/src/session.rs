@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use harrop_algebra::Budget;
 use harrop_logic::{Answer, ConstraintSystem, Context, Var, elaborate_goal, lint};
-use harrop_syntax::{Diagnostic, Dialect, Name, Operators, Sentence, Sources, read_goal};
+use harrop_syntax::{Diagnostic, Dialect, Name, Operators, Sentence, Sources};
 
 use crate::database::Setting;
 use crate::error::{Error, Report};
@@ -108,8 +108,7 @@ impl Session {
     /// Reads a goal. Its final full stop is optional.
     pub fn read_query(&mut self, text: &str) -> Result<Query, Error> {
         let (file, dialect) = (self.sources.add("query", text), self.dialect());
-        let sentence = with_stack(|| read_goal(text, file, dialect, self.operators()))
-            .map_err(|error| self.invalid(vec![error]))?;
+        let sentence = with_stack(|| self.read_goal(text, file)).map_err(|error| self.invalid(vec![error]))?;
         self.warnings.extend(lint(&sentence, true, &Context { dialect, system: &*self.machine.system }));
         Ok(Query {
             text: text.trim().trim_end_matches('.').trim_end().to_owned(),

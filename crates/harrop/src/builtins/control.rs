@@ -1,13 +1,16 @@
 //! Exceptions, `halt`, and the steps that the compiler puts around connectives.
 
+use harrop_logic::Formula;
+use harrop_syntax::Span;
+
 use super::{Builtin, Effect, Reads};
-use crate::fault::{Fault, Outcome};
+use crate::fault::{Ball, Fault, Outcome};
 use crate::machine::Machine;
 use crate::term::{Reading, Word, atoms};
 
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("throw", 1, throw).reads(Reads::Values),
-    Builtin::new("halt", 0, |_, _| Err(Box::new(Fault::Halted(0)))).effect(Effect::Prints),
+    Builtin::new("halt", 0, |machine, _| halt(machine, &[Word::index(0)])).effect(Effect::Prints),
     Builtin::new("halt", 1, halt).effect(Effect::Prints),
     Builtin::new("$differ", 2, |machine, x| machine.differ(x[0], x[1])).reads(Reads::Nothing),
     Builtin::new("$commit", 1, raise_flag).reads(Reads::Nothing).effect(Effect::Commits),
@@ -17,6 +20,16 @@ pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("$enter_catch", 0, enter_catch),
     Builtin::new("$leave_catch", 1, leave_catch).reads(Reads::Nothing),
     Builtin::new("$caught", 1, caught).reads(Reads::Nothing),
+    Builtin::new("$watch_for_cut", 1, |machine, x| {
+        machine.watch_for_cut();
+        machine.unify(x[0], Word::index(machine.choice_count()))
+    }),
+    Builtin::new("$choice_count", 1, |machine, x| machine.unify(x[0], Word::index(machine.choice_count()))),
+    Builtin::new("$type_error", 2, |machine, x| Err(machine.wrong_type(&machine.atom_argument(x[0])?, x[1]))),
+    Builtin::new("$describe", 2, |machine, x| {
+        let ball = Ball { term: machine.read(x[0])?, constraint: Formula::True, span: Span::NONE, thrower: None };
+        machine.unify_text(x[1], &machine.describe_ball(&ball), super::text::Form::String)
+    }),
 ];
 
 fn throw(machine: &mut Machine, x: &[Word]) -> Outcome {
@@ -30,6 +43,7 @@ fn throw(machine: &mut Machine, x: &[Word]) -> Outcome {
 
 fn halt(machine: &mut Machine, x: &[Word]) -> Outcome {
     let status = x[0].as_integer().ok_or_else(|| machine.wrong_type("integer", x[0]))?;
+    machine.streams.tidy();
     Err(Box::new(Fault::Halted(status as i32)))
 }
 

@@ -4,9 +4,25 @@
 //! but never calls a goal or collects garbage.
 
 mod aggregate;
+mod arguments;
+mod arithmetic;
 mod bounds;
+mod characters;
 mod control;
+mod database;
+mod files;
+mod format;
 mod gather;
+mod globals;
+mod grammar;
+mod listing;
+mod lists;
+mod order;
+mod read;
+mod residue;
+mod streams;
+mod terms;
+mod text;
 mod types;
 mod write;
 
@@ -16,8 +32,31 @@ use crate::fault::Outcome;
 use crate::machine::Machine;
 use crate::term::Word;
 
-const TABLES: &[&[Builtin]] =
-    &[aggregate::BUILTINS, bounds::BUILTINS, control::BUILTINS, gather::BUILTINS, types::BUILTINS, write::BUILTINS];
+pub(crate) use globals::Globals;
+
+const TABLES: &[&[Builtin]] = &[
+    aggregate::BUILTINS,
+    arithmetic::BUILTINS,
+    bounds::BUILTINS,
+    characters::BUILTINS,
+    control::BUILTINS,
+    database::BUILTINS,
+    files::BUILTINS,
+    format::BUILTINS,
+    gather::BUILTINS,
+    globals::BUILTINS,
+    grammar::BUILTINS,
+    listing::BUILTINS,
+    lists::BUILTINS,
+    order::BUILTINS,
+    read::BUILTINS,
+    residue::BUILTINS,
+    streams::BUILTINS,
+    terms::BUILTINS,
+    text::BUILTINS,
+    types::BUILTINS,
+    write::BUILTINS,
+];
 
 pub(crate) struct Builtin {
     pub(crate) name: &'static str,

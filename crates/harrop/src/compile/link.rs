@@ -192,7 +192,7 @@ impl Machine {
             (Some(instruction), _) => self.code.push(instruction),
             (None, Some(Callee::Builtin(number, _))) => self.code.push(Instruction::BuiltinEntry(number)),
             (None, Some(Callee::Predicate(other))) => self.code.push(Instruction::Execute(other, Code::NO_SITE)),
-            (None, None) if predicate.assumable => Code::FAIL,
+            (None, None) if predicate.assumable || self.database.globals.unknown_fails => Code::FAIL,
             (None, None) => return Err(self.undefined(&name, arity)),
         })
     }
@@ -237,6 +237,9 @@ impl Machine {
     }
 
     pub(crate) fn undefined_message(&self, name: &str, arity: usize) -> String {
+        if let Some(message) = crate::library::missing::predicate_message(name, arity) {
+            return message;
+        }
         let own =
             self.database.iter().filter(|(_, predicate)| predicate.origin == Origin::Program && predicate.is_known());
         let own = own.map(|(_, predicate)| (&**self.heap.symbols.text(predicate.name), Some(predicate.arity)));

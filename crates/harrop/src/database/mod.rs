@@ -21,6 +21,7 @@ pub(crate) struct Database {
     rules: u32,
     /// The names whose library clauses have been read.
     pub(crate) library_read: FxHashSet<Atom>,
+    pub(crate) globals: crate::builtins::Globals,
 }
 
 /// A predicate's place in the [`Database`].

@@ -113,6 +113,26 @@ impl Machine {
         }
     }
 
+    /// Erases all clauses of any predicate. Calls that have begun still see them.
+    pub(crate) fn erase_all(&mut self, predicate: PredicateId) {
+        self.tables.note_change(predicate, false);
+        let clauses = Arc::make_mut(&mut self.database[predicate].clauses);
+        clauses.iter().collect::<Vec<_>>().into_iter().for_each(|clause| clauses.erase(clause));
+        self.code.unlink(predicate);
+    }
+
+    /// Forgets the clauses that were erased while a call held that off, as that of `retractall/1` does.
+    pub(crate) fn compact_if_due(&mut self, predicate: PredicateId) {
+        let clauses = &self.database[predicate].clauses;
+        let (standing, erased) = (clauses.len(), clauses.erased());
+        if erased > standing + 64
+            && (standing + erased).is_multiple_of(self.choice_count().next_power_of_two())
+            && !self.has_open_cursor(predicate)
+        {
+            self.database[predicate].clauses = Arc::new(self.database[predicate].clauses.compacted());
+        }
+    }
+
     /// From now on a call of the predicate is no error, and goes to it even if the library has one of that name.
     pub(crate) fn define_predicate(&mut self, predicate: PredicateId) {
         if !self.database[predicate].defined {

@@ -1,10 +1,13 @@
 //! `is/2` and Prolog's comparisons: arithmetic on known numbers, outside the logic.
 
+mod changing;
+mod floats;
 mod functions;
+mod integers;
 
 use std::cmp::Ordering;
 
-use harrop_algebra::Relation;
+use harrop_algebra::{Real, Relation};
 use harrop_logic::Term;
 use harrop_syntax::Dialect;
 use smallvec::SmallVec;
@@ -26,6 +29,13 @@ enum Item {
     Apply(Operation, usize),
     /// A term that is left for run time to judge, with the inputs as its variables.
     Other(Term),
+}
+
+/// A step in evaluating a term on the heap.
+enum Task {
+    Evaluate(Word),
+    Apply(Operation, usize),
+    Changing(changing::Changing, usize),
 }
 
 type Stack = SmallVec<[Number; 4]>;
@@ -105,7 +115,14 @@ impl Machine {
 
     fn apply(&self, apply: Operation, arity: usize, stack: &mut Stack, dialect: Dialect) -> Outcome<Number> {
         let first = stack.len() - arity;
-        let value = apply(&stack[first..], dialect, &self.budget);
+        let (operands, mut value) = (&stack[first..], apply(&stack[first..], dialect, &self.budget));
+        if self.database.globals.prefer_rationals
+            && !matches!(value, Ok(Number::Exact(_)))
+            && matches!(operands, [Number::Exact(_), Number::Exact(_)])
+            && let exact @ Ok(Number::Exact(Real::Rational(_))) = apply(operands, Dialect::Harrop, &self.budget)
+        {
+            value = exact;
+        }
         stack.truncate(first);
         value
     }
@@ -115,31 +132,44 @@ impl Machine {
         if let Some(value) = self.heap.as_number(self.heap.deref(term)) {
             return Ok(value);
         }
-        let (mut tasks, mut stack) = (vec![Ok(term)], Stack::new());
+        let (mut tasks, mut stack): (SmallVec<[Task; 8]>, _) =
+            (smallvec::smallvec![Task::Evaluate(term)], Stack::new());
         while let Some(task) = tasks.pop() {
             self.budget.check()?;
-            let value = match task.map(|term| self.heap.deref(term)) {
-                Err((apply, arity)) => self.apply(apply, arity, &mut stack, dialect)?,
-                Ok(term) if let Some(value) = self.heap.as_number(term) => value,
-                Ok(term) if term.has_functor(atoms::LIST) && self.heap.argument(term, 1) == atoms::NIL.into() => {
-                    tasks.push(Ok(self.heap.argument(term, 0)));
+            let term = match task {
+                Task::Evaluate(term) => self.heap.deref(term),
+                Task::Apply(apply, arity) => {
+                    let value = self.apply(apply, arity, &mut stack, dialect)?;
+                    stack.push(value);
                     continue;
                 }
-                Ok(term) => {
-                    let Some((name, arity)) = self.heap.name_and_arity(term) else {
-                        return Err(self.not_evaluable(term));
-                    };
-                    let name = self.heap.symbols.text(name);
-                    let apply =
-                        operation(name, arity).ok_or_else(|| Fault::wrong_type("evaluable", indicator(name, arity)))?;
-                    tasks.push(Err((apply, arity)));
-                    tasks.extend(self.heap.arguments(term).iter().rev().map(|operand| Ok(*operand)));
+                Task::Changing(apply, arity) => {
+                    let operands: Stack = stack.drain(stack.len() - arity..).collect();
+                    stack.push(apply(self, &operands, dialect)?);
                     continue;
                 }
             };
-            stack.push(value);
+            let Some((name, arity)) = self.parts_of(term) else {
+                stack.push(self.constant_value(term)?);
+                continue;
+            };
+            if term.has_functor(atoms::LIST) && self.heap.argument(term, 1) == atoms::NIL.into() {
+                let item = self.heap.argument(term, 0);
+                tasks.push(Task::Evaluate(self.char_argument(item).map_or(item, |c| Word::index(c as usize))));
+                continue;
+            }
+            let task = operation(name, arity).map(|apply| Task::Apply(apply, arity));
+            let task = task.or_else(|| Some(Task::Changing(changing::changing(name, arity)?, arity)));
+            tasks.push(task.ok_or_else(|| Fault::wrong_type("evaluable", indicator(name, arity)))?);
+            tasks.extend(self.heap.arguments(term).iter().rev().map(|operand| Task::Evaluate(*operand)));
         }
         Ok(stack.swap_remove(0))
+    }
+
+    /// The value of a number, or the code of a string of one character.
+    fn constant_value(&self, term: Word) -> Outcome<Number> {
+        let code = || Some(Number::Exact((self.heap.as_string(term)?.parse::<char>().ok()? as i64).into()));
+        self.heap.as_number(term).or_else(code).ok_or_else(|| self.not_evaluable(term))
     }
 
     fn not_evaluable(&self, term: Word) -> Box<Fault> {

@@ -2,6 +2,8 @@
 //!
 //! In these files a clause starts in the first column with its predicate's name, and all its other lines are indented.
 
+pub(crate) mod missing;
+
 use std::sync::OnceLock;
 
 use harrop_logic::{Context, elaborate_clause};
@@ -12,7 +14,17 @@ use crate::database::{Origin, PredicateId, Setting};
 use crate::fault::{Fault, Outcome};
 use crate::machine::Machine;
 
-const FILES: &[&str] = &[include_str!("control.pl")];
+const FILES: &[&str] = &[
+    include_str!("collections.pl"),
+    include_str!("constraints.pl"),
+    include_str!("control.pl"),
+    include_str!("errors.pl"),
+    include_str!("grammar.pl"),
+    include_str!("lists.pl"),
+    include_str!("numbers.pl"),
+    include_str!("system.pl"),
+    include_str!("terms.pl"),
+];
 
 /// The stretches of text that hold the clauses with each name, whatever their arity.
 type Index = FxHashMap<&'static str, Vec<&'static str>>;
@@ -69,6 +81,7 @@ impl Machine {
                 while let Some(sentence) = reader.next(operators) {
                     let context = Context { dialect: Dialect::Prolog, system: &harrop_systems::Rh };
                     let clauses = sentence
+                        .and_then(|sentence| crate::load::grammar::rule(&sentence))
                         .map_err(|error| vec![error])
                         .and_then(|sentence| elaborate_clause(&sentence, &context));
                     let clauses = clauses

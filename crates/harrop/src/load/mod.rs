@@ -3,13 +3,17 @@
 mod check;
 mod data;
 mod directives;
+mod expansion;
+pub(crate) mod files;
+pub(crate) mod grammar;
+mod modules;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use harrop_algebra::Budget;
 use harrop_logic::{Context, Goal, Term, data_term, elaborate_clause, lint};
-use harrop_syntax::{Diagnostic, Dialect, Reader, Sentence, Span, decode, quote_atom};
+use harrop_syntax::{Diagnostic, Dialect, Name, Reader, Sentence, Span, decode, quote_atom};
 use rustc_hash::FxHashSet;
 
 use crate::database::{PredicateId, Setting};
@@ -28,6 +32,14 @@ pub(crate) struct Loaded {
     /// Goals in directives are read but not run.
     only_check: bool,
     files: usize,
+    /// The files that are being read, outermost first, and those that other files have loaded.
+    open: Vec<(u32, Dialect)>,
+    imported: Vec<PathBuf>,
+    modules: modules::Modules,
+    /// The program has a `term_expansion/2`.
+    expands: bool,
+    /// The goal of `:- initialization(Goal, main).`, and its dialect.
+    main: Option<(Sentence, Dialect)>,
 }
 
 /// One file on its way in.
@@ -39,27 +51,32 @@ struct Loading {
     last: Option<PredicateId>,
     /// The goals of `:- initialization(Goal).`
     initializations: Vec<Sentence>,
+    conditions: Vec<expansion::Condition>,
+    /// What `:- style_check` has said: whether clauses get warnings, and whether those of a predicate may stand apart.
+    lints: bool,
+    scattered: bool,
+    module: Option<Name>,
+    /// Another file loads it, perhaps with a list of what to import.
+    is_imported: bool,
+    imports: Option<harrop_syntax::Term>,
 }
 
 impl Session {
     /// Loads a file: as Prolog if its name ends in `.pl`, and else as Harrop. An error lists all that is wrong in it.
     pub fn load_file(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
         let path = path.as_ref();
-        let unreadable = |error| {
-            self.invalid(vec![Diagnostic::error(format!("cannot read {}: {error}", path.display()), Span::NONE)])
-        };
-        let text = decode(&std::fs::read(path).map_err(unreadable)?);
-        self.load_text(&path.to_string_lossy(), text, Dialect::of_path(path))
+        if self.is_imported(path) {
+            return Ok(());
+        }
+        let file = self.read_file(path, Span::NONE)?;
+        self.machine.database.globals.enter_file(path);
+        self.load_program(file, Dialect::of_path(path))
     }
 
     /// Loads a program from text. Messages call it `name`.
     pub fn load_text(&mut self, name: &str, text: impl Into<String>, dialect: Dialect) -> Result<(), Error> {
-        if self.loaded.files == 0 {
-            self.machine.dialect = dialect;
-        }
-        self.loaded.files += 1;
         let file = self.sources.add(name, text);
-        with_stack(|| self.load(file, dialect))
+        self.load_program(file, dialect)
     }
 
     /// Limits the time and memory that loading may take, directives included.
@@ -77,38 +94,109 @@ impl Session {
         &self.loaded.queries
     }
 
-    fn load(&mut self, file: u32, dialect: Dialect) -> Result<(), Error> {
-        let sources = self.sources.clone();
-        let mut reader = Reader::new(sources.text(file), file, dialect);
-        let mut loading = Loading {
-            dialect,
-            errors: Vec::new(),
-            predicates: FxHashSet::default(),
-            last: None,
-            initializations: Vec::new(),
-        };
+    /// Reads a query as the program's flags and modules have it.
+    pub(crate) fn read_goal(&self, text: &str, file: u32) -> Result<Sentence, Diagnostic> {
+        let mut reader = Reader::new(text, file, self.dialect());
+        reader.double_quotes = self.machine.database.globals.double_quotes;
+        let mut goal = reader.goal(self.operators())?;
+        self.loaded.modules.rename(&mut goal.term, None);
+        Ok(goal)
+    }
+
+    fn read_file(&mut self, path: &Path, named_at: Span) -> Result<u32, Error> {
+        let unreadable =
+            |error| self.invalid(vec![Diagnostic::error(format!("cannot read {}: {error}", path.display()), named_at)]);
+        let text = decode(&std::fs::read(path).map_err(unreadable)?);
+        Ok(self.sources.add(path.to_string_lossy(), text))
+    }
+
+    fn load_program(&mut self, file: u32, dialect: Dialect) -> Result<(), Error> {
+        if self.loaded.files == 0 {
+            self.machine.dialect = dialect;
+        }
+        self.loaded.files += 1;
         self.machine.prepare(self.loaded.budget.clone().unwrap_or_else(Budget::unlimited), false);
         self.machine.reset();
-        while let Some(sentence) = reader.next(self.machine.operators_of(dialect)) {
-            let loaded = sentence
-                .map_err(|error| self.invalid(vec![error]))
-                .and_then(|sentence| self.sentence(sentence, &mut loading));
-            loading.keep_errors(loaded)?;
-            self.machine.budget.check().map_err(|stop| self.machine.error(Fault::Stopped(stop), &self.sources))?;
+        with_stack(|| {
+            let loaded = self.load(file, Loading::new(dialect));
+            match self.loaded.main.take() {
+                Some((goal, dialect)) if loaded.is_ok() && !self.loaded.only_check => {
+                    Err(Error::Halted(self.first_answer(&goal, None, dialect)?.is_none().into()))
+                }
+                _ => loaded,
+            }
+        })
+    }
+
+    fn load(&mut self, file: u32, mut loading: Loading) -> Result<(), Error> {
+        let double_quotes = self.machine.database.globals.double_quotes;
+        if loading.is_imported {
+            self.machine.database.globals.double_quotes = Default::default();
+        }
+        self.sentences(file, &mut loading)?;
+        if let Some(open) = loading.conditions.pop() {
+            loading.errors.push(Diagnostic::error("this `if` has no `:- endif.`", open.directive.span));
         }
         for goal in std::mem::take(&mut loading.initializations) {
             let ran = self.run_directive(&goal, &loading);
             loading.keep_errors(ran)?;
         }
+        if loading.is_imported {
+            self.machine.database.globals.double_quotes = double_quotes;
+        }
         if loading.errors.is_empty() { Ok(()) } else { Err(self.invalid(loading.errors)) }
     }
 
-    fn sentence(&mut self, sentence: Sentence, loading: &mut Loading) -> Result<(), Error> {
+    fn sentences(&mut self, file: u32, loading: &mut Loading) -> Result<(), Error> {
+        let sources = self.sources.clone();
+        let mut reader = Reader::new(sources.text(file), file, loading.dialect);
+        self.loaded.open.push((file, loading.dialect));
+        let mut outcome = Ok(());
+        while outcome.is_ok() {
+            reader.double_quotes = self.machine.database.globals.double_quotes;
+            let loaded = match reader.next(self.machine.operators_of(loading.dialect)) {
+                Some(Ok(sentence)) => self.written_sentence(sentence, loading),
+                Some(Err(_)) if loading.is_skipping() => Ok(()),
+                Some(Err(error)) => Err(self.invalid(vec![error])),
+                None => break,
+            };
+            let stopped = |stop| self.machine.error(Fault::Stopped(stop), &self.sources);
+            outcome = loading.keep_errors(loaded).and_then(|()| self.machine.budget.check().map_err(stopped));
+        }
+        self.loaded.open.pop();
+        outcome
+    }
+
+    fn written_sentence(&mut self, sentence: Sentence, loading: &mut Loading) -> Result<(), Error> {
+        if self.conditional(&sentence, loading)? || loading.is_skipping() {
+            return Ok(());
+        }
+        match self.expanded(&sentence, loading)? {
+            Some(sentences) => sentences.into_iter().try_for_each(|sentence| self.sentence(sentence, loading)),
+            None => self.sentence(sentence, loading),
+        }
+    }
+
+    fn sentence(&mut self, mut sentence: Sentence, loading: &mut Loading) -> Result<(), Error> {
+        if let Some(("-->", [_, _])) = sentence.term.functor() {
+            sentence = grammar::rule(&sentence).map_err(|error| self.invalid(vec![error]))?;
+        }
+        self.loaded.modules.rename(&mut sentence.term, loading.module.as_ref());
         let inner = |goal: &harrop_syntax::Term| Sentence { term: goal.clone(), variables: sentence.variables.clone() };
         match sentence.term.functor() {
             Some((":-", [directive])) => self.directive(&inner(directive), loading),
+            Some(("?-", [goal])) if loading.dialect == Dialect::Prolog && directives::is_declaration(goal) => {
+                self.directive(&inner(goal), loading)
+            }
+            Some(("?-", [_])) if loading.is_imported => Ok(()),
             Some(("?-", [goal])) => self.keep_query(inner(goal), loading.dialect),
-            _ => self.clause(&sentence, loading),
+            _ => match self.loaded.modules.other_owner(&sentence.term, loading.module.as_ref()) {
+                Some(((name, arity), module)) => {
+                    let message = format!("the module {module} defines {name}/{arity} too; rename one of the two");
+                    Err(self.faulty(&sentence.term, message))
+                }
+                None => self.clause(&sentence, loading),
+            },
         }
     }
 
@@ -125,7 +213,9 @@ impl Session {
     fn clause(&mut self, sentence: &Sentence, loading: &mut Loading) -> Result<(), Error> {
         let context = Context { dialect: loading.dialect, system: &*self.machine.system };
         let clauses = elaborate_clause(sentence, &context).map_err(|errors| self.invalid(errors))?.value;
-        self.warnings.extend(lint(sentence, false, &context));
+        if loading.lints {
+            self.warnings.extend(lint(sentence, false, &context));
+        }
         let is_plain = clauses.len() == 1;
         for clause in clauses {
             let is_rule = clause.body != Goal::TRUE
@@ -134,12 +224,17 @@ impl Session {
             let source =
                 (is_plain && is_rule).then(|| self.machine.stored(&data_term(&sentence.term, loading.dialect)));
             let span = clause.head.span;
+            self.loaded.expands |= &*clause.head.name == "term_expansion" && clause.head.arguments.len() == 2;
+            if &*clause.head.name == "goal_expansion" && clause.head.arguments.len() == 2 {
+                self.warnings.push(Diagnostic::warning("Harrop does not apply SWI-Prolog's goal_expansion/2", span));
+            }
             let added = self.machine.add_clause(clause, Setting::Program(loading.dialect), source, false);
             let id = added.map_err(|fault| self.machine.error(*fault, &self.sources))?;
             let predicate = &mut self.machine.database[id];
             if loading.last.replace(id) != Some(id)
                 && !loading.predicates.insert(id)
                 && is_plain
+                && !loading.scattered
                 && !predicate.discontiguous
                 && !predicate.dynamic
             {
@@ -162,6 +257,22 @@ impl Session {
 }
 
 impl Loading {
+    fn new(dialect: Dialect) -> Loading {
+        Loading {
+            dialect,
+            errors: Vec::new(),
+            predicates: FxHashSet::default(),
+            last: None,
+            initializations: Vec::new(),
+            conditions: Vec::new(),
+            lints: true,
+            scattered: false,
+            module: None,
+            is_imported: false,
+            imports: None,
+        }
+    }
+
     /// Faults in the program are gathered, so that one run shows them all. Anything else ends the loading.
     fn keep_errors(&mut self, result: Result<(), Error>) -> Result<(), Error> {
         match result {

@@ -19,6 +19,8 @@ pub(super) struct Choice {
     pub(super) saved: u32,
     /// It belongs to a `catch/3`.
     catches: bool,
+    /// Cutting it sets off a cleanup.
+    pub(super) cleans_up: bool,
     pub(super) context: Context,
 }
 
@@ -52,6 +54,7 @@ impl Machine {
             trail: self.heap.trail.len() as u32,
             saved: self.saved.len() as u32,
             catches: false,
+            cleans_up: false,
             context: self.context,
         });
         self.saved.reserve(registers);
@@ -127,6 +130,9 @@ impl Machine {
         if self.guarded && barrier < self.choices.len() && !self.check_prefix()? {
             return Ok(false);
         }
+        if barrier < self.cleanup_height {
+            self.run_cleanups(barrier)?;
+        }
         self.drop_choices(barrier);
         Ok(true)
     }
@@ -174,8 +180,9 @@ impl Machine {
         }
         let running =
             |choice: &Choice| choice.catches && self.heap.deref(self.saved[choice.saved as usize]).is_variable();
-        match (self.choices.iter().rposition(running), *fault) {
+        match (self.choices.iter().rposition(running).filter(|at| *at >= self.catch_floor), *fault) {
             (Some(at), Fault::Thrown(ball)) => {
+                self.run_cleanups(at + 1)?;
                 self.drop_choices(at + 1);
                 self.bags.truncate(self.bags.partition_point(|bag| bag.choices <= at));
                 self.tables.unwind(at + 1, &mut self.fair);

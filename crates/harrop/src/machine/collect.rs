@@ -75,6 +75,7 @@ impl Machine {
         self.assumptions.all.iter_mut().for_each(|assumption| visit(&mut assumption.tuple));
         self.scopes.iter_mut().flat_map(|scope| &mut scope.universals).for_each(&mut visit);
         self.bags.iter_mut().flat_map(|bag| &mut bag.constraints).flat_map(|open| &mut open.slots).for_each(&mut visit);
+        visit(&mut self.bindings);
         self.store.each_root(&mut visit);
     }
 

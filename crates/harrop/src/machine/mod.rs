@@ -7,6 +7,7 @@ mod choice;
 mod collect;
 mod fair;
 mod indexed;
+mod nested;
 mod run;
 mod scope;
 mod structure;
@@ -35,7 +36,7 @@ use crate::fault::{Ball, Outcome};
 use crate::output::Streams;
 use crate::store::Store;
 use crate::table::Tables;
-use crate::term::{Heap, Symbols, Word};
+use crate::term::{Heap, Symbols, Word, atoms};
 use assumed::Assumptions;
 use choice::{Choice, Context};
 use scope::{PrefixChecks, Scope};
@@ -75,6 +76,13 @@ pub(crate) struct Machine {
     pending: Vec<(Word, Word)>,
     walk: Vec<unify::Visit>,
     collect_at: usize,
+    /// No choice point from here up has a cleanup waiting.
+    cleanup_height: usize,
+    /// How many nested goals are running, and the oldest choice point that may catch what the innermost throws.
+    nesting: u32,
+    catch_floor: usize,
+    /// A term whose one argument lists the global variables that backtracking restores.
+    pub(crate) bindings: Word,
 
     pub(crate) store: Store,
     pub(crate) bags: Vec<Bag>,
@@ -98,6 +106,8 @@ pub(crate) struct Machine {
     pub(crate) dialect: Dialect,
     pub(crate) operators: [Operators; 2],
     pub(crate) streams: Streams,
+    pub(crate) random: std::cell::Cell<u64>,
+    pub(crate) started: std::time::SystemTime,
 }
 
 /// As many registers as a [`Register`] can name, so that no access needs a bounds check.
@@ -106,10 +116,9 @@ pub(crate) struct Registers(Box<[Word; 1 << 16]>);
 impl Machine {
     pub(crate) fn new(database: Database, symbols: Symbols) -> Machine {
         let system = Arc::new(harrop_systems::Rh);
-        let registers = vec![Word::NONE; 1 << 16].try_into().expect("the length is that of the array");
         Machine {
             heap: Heap::new(symbols),
-            x: Registers(registers),
+            x: Registers::new(),
             frames: vec![Word::NONE; 1024],
             frame: 0,
             frames_kept: 0,
@@ -127,6 +136,10 @@ impl Machine {
             pending: Vec::new(),
             walk: Vec::new(),
             collect_at: collect::NURSERY,
+            cleanup_height: 0,
+            nesting: 0,
+            catch_floor: 0,
+            bindings: Word::NONE,
             store: Store::default(),
             bags: Vec::new(),
             tables: Tables::default(),
@@ -144,6 +157,8 @@ impl Machine {
             dialect: Dialect::Harrop,
             operators: [Operators::new(Dialect::Harrop), Operators::new(Dialect::Prolog)],
             streams: Streams::default(),
+            random: Default::default(),
+            started: std::time::SystemTime::now(),
         }
     }
 
@@ -165,6 +180,9 @@ impl Machine {
         self.collect_at = collect::NURSERY;
         self.tables.start_round();
         self.scopes = vec![Scope::root()];
+        (self.cleanup_height, self.heap.stale_ground) = (0, false);
+        self.bindings = self.heap.term(atoms::TUPLE, &[atoms::NIL.into()]);
+        self.streams.tidy();
         self.push_choice(Code::EXHAUSTED, 0);
         self.enter_scope(0);
     }
@@ -212,6 +230,10 @@ impl Machine {
 }
 
 impl Registers {
+    fn new() -> Registers {
+        Registers(vec![Word::NONE; 1 << 16].try_into().expect("the length is that of the array"))
+    }
+
     #[inline(always)]
     pub(crate) fn first(&self, count: usize) -> &[Word] {
         &self.0[..count]

@@ -17,7 +17,7 @@ pub(crate) struct Store {
     pub(super) log: Vec<Record>,
     pub(super) linear: LinearStore,
     /// How many constraints stand that only the constraint system can decide.
-    pub(super) hard: usize,
+    pub(crate) hard: usize,
     /// The linear entries before this one are in their variables' `rows`. Only groups need those.
     indexed: usize,
     /// Variables that have been bound, or with `false` have changed their kind, since the store last looked.

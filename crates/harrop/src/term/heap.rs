@@ -21,6 +21,8 @@ pub(crate) struct Heap {
     pub(crate) countdown: i32,
     /// The calls made so far, plus the countdown.
     granted: i64,
+    /// `setarg/3` has put a variable into a term, whose words may still say that it is ground.
+    pub(crate) stale_ground: bool,
     pub(crate) symbols: Symbols,
 }
 
@@ -47,6 +49,7 @@ impl Heap {
             level: 0,
             countdown: 0,
             granted: 0,
+            stale_ground: false,
             symbols,
         }
     }
@@ -191,6 +194,11 @@ impl Heap {
         (items, rest)
     }
 
+    #[inline(always)]
+    pub(crate) fn is_known_ground(&self, term: Word) -> bool {
+        term.is_ground() && !(self.stale_ground && term.is_compound())
+    }
+
     /// The unbound variables of the terms, each once, from left to right.
     pub(crate) fn variables(&self, terms: &[Word]) -> Vec<Word> {
         let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
@@ -200,7 +208,7 @@ impl Heap {
             steps += 1;
             if term.is_variable() {
                 found.extend(seen.insert(term).then_some(term));
-            } else if !term.is_ground() && (steps <= self.cells.len() || seen.insert(term)) {
+            } else if !self.is_known_ground(term) && (steps <= self.cells.len() || seen.insert(term)) {
                 // More steps than there are cells means shared subterms, which could take exponential time.
                 pending.extend(self.arguments(term).iter().rev());
             }

@@ -41,7 +41,7 @@ macro_rules! known_atoms {
     };
 }
 
-known_atoms! { NIL "[]" CONS "[|]" TRUE "true" FALSE "false" MINUS "-" COLON ":" NECK ":-" TUPLE "$tuple" }
+known_atoms! { NIL "[]" CONS "[|]" TRUE "true" FALSE "false" MINUS "-" COLON ":" NECK ":-" TUPLE "$tuple" LESS "<" EQUAL "=" GREATER ">" }
 
 impl Default for Symbols {
     fn default() -> Symbols {

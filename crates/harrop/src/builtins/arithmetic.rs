@@ -1,0 +1,68 @@
+//! Arithmetic as predicates: for goals that are built at run time, and for those that run both ways.
+
+use harrop_algebra::{Int, Relation};
+
+use super::{Builtin, Reads};
+use crate::evaluate::{compare, holds};
+use crate::fault::{Fault, Outcome};
+use crate::machine::Machine;
+use crate::term::Word;
+
+pub(super) const BUILTINS: &[Builtin] = &[
+    Builtin::new("is", 2, |machine, x| {
+        let value = machine.evaluate_term(x[1], machine.dialect)?;
+        let value = machine.heap.number(&value);
+        machine.unify(x[0], value)
+    })
+    .reads(Reads::Values),
+    Builtin::new("<", 2, |machine, x| test(machine, x, Relation::Lt)).reads(Reads::Values),
+    Builtin::new(">", 2, |machine, x| test(machine, x, Relation::Gt)).reads(Reads::Values),
+    Builtin::new("=<", 2, |machine, x| test(machine, x, Relation::Le)).reads(Reads::Values),
+    Builtin::new(">=", 2, |machine, x| test(machine, x, Relation::Ge)).reads(Reads::Values),
+    Builtin::new("=:=", 2, |machine, x| test(machine, x, Relation::Eq)).reads(Reads::Values),
+    Builtin::new("=\\=", 2, |machine, x| test(machine, x, Relation::Ne)).reads(Reads::Values),
+    Builtin::new("succ", 2, successor),
+    Builtin::new("plus", 3, plus),
+    Builtin::new("$measure", 2, |machine, x| {
+        let seconds = machine.seconds(&machine.atom_argument(x[0])?, machine.dialect);
+        let seconds = machine.heap.number(&seconds);
+        machine.unify(x[1], seconds)
+    }),
+];
+
+fn test(machine: &mut Machine, x: &[Word], relation: Relation) -> Outcome {
+    let (left, right) = (machine.evaluate_term(x[0], machine.dialect)?, machine.evaluate_term(x[1], machine.dialect)?);
+    Ok(holds(relation, compare(&left, &right)))
+}
+
+fn unify_integer(machine: &mut Machine, term: Word, value: Int) -> Outcome {
+    let value = machine.heap.rational(&value.into());
+    machine.unify(term, value)
+}
+
+fn successor(machine: &mut Machine, x: &[Word]) -> Outcome {
+    for known in x.iter().filter(|term| !term.is_variable()) {
+        machine.natural_argument(*known)?;
+    }
+    if !x[0].is_variable() {
+        return unify_integer(machine, x[1], machine.whole_argument(x[0])? + Int::one());
+    }
+    let next = machine.whole_argument(x[1])?;
+    Ok(!next.is_zero() && unify_integer(machine, x[0], next - Int::one())?)
+}
+
+fn plus(machine: &mut Machine, x: &[Word]) -> Outcome {
+    if let Some(other) = x.iter().find(|term| !term.is_variable() && !term.is_number()) {
+        return Err(machine.wrong_type("integer", *other));
+    }
+    let (result, operator, operands) = match [x[0], x[1], x[2]].map(Word::is_variable) {
+        [false, false, _] => (x[2], "+", [x[0], x[1]]),
+        [false, true, false] => (x[1], "-", [x[2], x[0]]),
+        [true, false, false] => (x[0], "-", [x[2], x[1]]),
+        _ => return Err(Fault::instantiation()),
+    };
+    let expression = machine.named_term(operator, &operands);
+    let value = machine.evaluate_term(expression, machine.dialect)?;
+    let value = machine.heap.number(&value);
+    machine.unify(result, value)
+}

@@ -1,0 +1,184 @@
+//! Global variables, Prolog's flags, operators, and the clocks.
+
+use harrop_logic::Term;
+use harrop_syntax::{Dialect, DoubleQuotes, Name};
+use rustc_hash::FxHashMap;
+
+use super::database::change;
+use super::{Builtin, Reads};
+use crate::fault::{Fault, Outcome};
+use crate::machine::Machine;
+use crate::term::{Atom, Stored, Word, atoms};
+
+pub(super) const BUILTINS: &[Builtin] = &[
+    change("nb_setval", 2, set_lasting),
+    Builtin::new("b_setval", 2, set_undoably).reads(Reads::Nothing),
+    Builtin::new("nb_getval", 2, get).reads(Reads::Nothing),
+    Builtin::new("b_getval", 2, get).reads(Reads::Nothing),
+    change("nb_delete", 1, |machine, x| {
+        let key = key_argument(machine, x[0])?;
+        forget_binding(machine, key);
+        machine.database.globals.values.remove(&key);
+        Ok(true)
+    }),
+    Builtin::new("$global_names", 1, global_names),
+    change("op", 3, define_operators),
+    Builtin::new("$operators", 2, operators),
+    change("$set_flag", 2, set_flag),
+    Builtin::new("$dialect", 1, |machine, x| {
+        machine.unify_atom(x[0], if machine.dialect == Dialect::Prolog { "prolog" } else { "harrop" })
+    }),
+    Builtin::new("$inferences", 1, |machine, x| machine.unify(x[0], Word::index(machine.heap.calls() as usize))),
+    Builtin::new("$heap_bytes", 1, |machine, x| machine.unify(x[0], Word::index(size_of_val(&machine.heap.cells[..])))),
+    change("$seed", 1, |machine, x| {
+        machine.random.set(machine.whole_argument(x[0])?.residue(u64::MAX));
+        Ok(true)
+    }),
+];
+
+/// What a program has set, besides its clauses.
+#[derive(Clone, Default)]
+pub(crate) struct Globals {
+    values: FxHashMap<Atom, Stored>,
+    pub(crate) double_quotes: DoubleQuotes,
+    /// A quotient of integers is a rational, not a float.
+    pub(crate) prefer_rationals: bool,
+    /// A call of an unknown predicate fails.
+    pub(crate) unknown_fails: bool,
+    /// The files that have been loaded, by their canonical paths.
+    pub(crate) files: Vec<std::path::PathBuf>,
+    /// The folder of the file that is being loaded, or else of the first one.
+    pub(crate) folder: std::path::PathBuf,
+}
+
+impl Machine {
+    /// Defines an operator in both dialects, so that a query can use the operators of every file.
+    pub(crate) fn define_operator(&mut self, priority: u16, kind: &str, name: &str) -> Result<(), String> {
+        self.operators.iter_mut().try_for_each(|operators| operators.define(priority, kind, name))
+    }
+
+    pub(crate) fn dialect_argument(&self, name: Word) -> Outcome<Dialect> {
+        Ok(if &*self.atom_argument(name)? == "prolog" { Dialect::Prolog } else { Dialect::Harrop })
+    }
+}
+
+fn key_argument(machine: &Machine, key: Word) -> Outcome<Atom> {
+    key.as_atom().ok_or_else(|| machine.wrong_type("atom", key))
+}
+
+/// The entries `Key-Value` of the variables whose values are on the heap now.
+fn bindings(machine: &Machine) -> impl Iterator<Item = Word> {
+    let heap = &machine.heap;
+    let cells = std::iter::successors(Some(heap.argument(machine.bindings, 0)), |list| {
+        list.is_compound().then(|| heap.argument(*list, 1))
+    });
+    cells.filter(|list| list.is_compound()).map(|list| heap.argument(list, 0))
+}
+
+fn binding(machine: &Machine, key: Atom) -> Option<Word> {
+    bindings(machine).find(|entry| machine.heap.argument(*entry, 0) == key.into())
+}
+
+fn bind(machine: &mut Machine, key: Atom, value: Word) {
+    let value = machine.heap.hold(value);
+    if let Some(entry) = binding(machine, key) {
+        return machine.heap.set(entry.address() + 1, value);
+    }
+    // Entries that were forgotten are dropped, so that setting and getting in turn keeps the list short.
+    let mut entries: Vec<Word> = bindings(machine).collect();
+    entries.retain(|entry| machine.heap.argument(*entry, 0).as_atom().is_some());
+    entries.push(machine.heap.compound(atoms::PAIR, &[key.into(), value]));
+    let list = machine.heap.list(&entries);
+    machine.heap.set(machine.bindings.address(), list);
+}
+
+fn forget_binding(machine: &mut Machine, key: Atom) {
+    if let Some(entry) = binding(machine, key) {
+        machine.heap.cells[entry.address() as usize] = Word::index(0);
+    }
+}
+
+fn set_lasting(machine: &mut Machine, x: &[Word]) -> Outcome {
+    let key = key_argument(machine, x[0])?;
+    forget_binding(machine, key);
+    machine.database.globals.values.insert(key, machine.heap.store(x[1]).0);
+    Ok(true)
+}
+
+fn set_undoably(machine: &mut Machine, x: &[Word]) -> Outcome {
+    bind(machine, key_argument(machine, x[0])?, x[1]);
+    Ok(true)
+}
+
+/// A compound value is copied to the heap once, and stays there until it is set again or the machine backtracks.
+fn get(machine: &mut Machine, x: &[Word]) -> Outcome {
+    let key = key_argument(machine, x[0])?;
+    if let Some(entry) = binding(machine, key) {
+        return machine.unify(x[1], machine.heap.argument(entry, 1));
+    }
+    let Some(stored) = machine.database.globals.values.get(&key) else {
+        return Err(machine.error_about("existence_error", &["variable"], x[0]));
+    };
+    let value = machine.heap.load(stored);
+    if value.is_compound() {
+        bind(machine, key, value);
+    }
+    machine.unify(x[1], value)
+}
+
+fn global_names(machine: &mut Machine, x: &[Word]) -> Outcome {
+    let bound = bindings(machine).filter_map(|entry| machine.heap.argument(entry, 0).as_atom());
+    let mut names: Vec<Word> = machine.database.globals.values.keys().copied().chain(bound).map(Word::from).collect();
+    names.sort_by(|left, right| machine.heap.compare(*left, *right));
+    names.dedup();
+    machine.unify_list(x[0], &names)
+}
+
+fn define_operators(machine: &mut Machine, x: &[Word]) -> Outcome {
+    let priority = u16::try_from(machine.integer_argument(x[0])?).ok().filter(|priority| *priority <= 1200);
+    let priority = priority.ok_or_else(|| machine.domain_error("operator_priority", x[0]))?;
+    let kind = machine.atom_argument(x[1])?;
+    if !matches!(&*kind, "xfx" | "xfy" | "yfx" | "fx" | "fy" | "xf" | "yf") {
+        return Err(machine.domain_error("operator_specifier", x[1]));
+    }
+    let names = if x[2].has_functor(atoms::LIST) { machine.list_argument(x[2])? } else { vec![x[2]] };
+    for name in names {
+        let name = machine.atom_argument(machine.unqualified(name))?;
+        machine.define_operator(priority, &kind, &name).map_err(|message| {
+            let action = Term::atom(if &*name == "," { "modify" } else { "create" });
+            let formal = Term::tree("permission_error", [action, Term::atom("operator"), Term::atom(name.clone())]);
+            Fault::explained(formal, message)
+        })?;
+    }
+    Ok(true)
+}
+
+/// `'$operators'(Name, Operators)`: all operators, or those with this name if it is known.
+fn operators(machine: &mut Machine, x: &[Word]) -> Outcome {
+    let wanted: Option<Name> = if x[0].is_variable() { None } else { Some(machine.atom_argument(x[0])?) };
+    let (table, mut found) = (machine.operators_of(machine.dialect).clone(), Vec::new());
+    for (priority, kind, name) in table.iter().filter(|(.., name)| wanted.as_ref().is_none_or(|wanted| wanted == *name))
+    {
+        let parts = [Word::index(priority.into()), machine.heap.atom(kind), machine.heap.atom(name)];
+        found.push(machine.named_term("op", &parts));
+    }
+    machine.unify_list(x[1], &found)
+}
+
+/// Sets one of the flags that the machine heeds. Fails for any other.
+fn set_flag(machine: &mut Machine, x: &[Word]) -> Outcome {
+    match &*machine.atom_argument(x[0])? {
+        "double_quotes" => {
+            let value = DoubleQuotes::from_name(&machine.atom_argument(x[1])?);
+            machine.database.globals.double_quotes =
+                value.ok_or_else(|| machine.domain_error("double_quotes", x[1]))?;
+        }
+        "prefer_rationals" => machine.database.globals.prefer_rationals = machine.boolean_argument(x[1])?,
+        "unknown" => {
+            machine.database.globals.unknown_fails = &*machine.atom_argument(x[1])? != "error";
+            machine.code.unlink_all();
+        }
+        _ => return Ok(false),
+    }
+    Ok(true)
+}
