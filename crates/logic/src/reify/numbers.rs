@@ -36,13 +36,15 @@ fn quadratic(a: &Int, b: &Int, c: &Int, larger: bool) -> Term {
     let centre = Rational::new(-b, twice.clone());
     let offset = Rational::new(if larger { outside } else { -outside }, twice.abs());
     let radical = Term::compound("sqrt", vec![Term::number(inside)]);
+    let both =
+        |number, radical| sum(if larger && centre.is_negative() { [radical, number] } else { [number, radical] });
     if centre.is_integer() {
         let offset = divided(scaled(&offset.numerator(), radical), offset.denominator());
-        return if centre.is_zero() { offset } else { sum([Term::number(centre), offset]) };
+        return if centre.is_zero() { offset } else { both(Term::number(centre.clone()), offset) };
     }
     let common = centre.denominator().lcm(&offset.denominator());
     let whole = |part: &Rational| part.numerator() * common.div_floor(&part.denominator());
-    divided(sum([Term::number(whole(&centre)), scaled(&whole(&offset), radical)]), common.clone())
+    divided(both(Term::number(whole(&centre)), scaled(&whole(&offset), radical)), common.clone())
 }
 
 /// `(s, d)` with `s^2 * d` equal to a positive number, and `d` free of small squares.

@@ -140,6 +140,11 @@ impl<'a> Graph<'a> {
         self.summary(node).arithmetic
     }
 
+    /// Whether each part is arithmetic or a `real(X)`.
+    pub fn is_numeric(&self, parts: &[Node]) -> bool {
+        parts.iter().all(|part| self.is_arithmetic(*part) || self.as_real(*part).is_some())
+    }
+
     pub fn is_quantified(&self, node: Node) -> bool {
         self.summary(node).quantified
     }

@@ -42,8 +42,7 @@ impl Solver<'_> {
             return Ok(None);
         }
         let bindings: Vec<_> = parts.iter().filter_map(|part| self.stated_binding(*part)).collect();
-        let is_numeric =
-            parts.iter().all(|part| self.graph.is_arithmetic(*part) || self.graph.as_real(*part).is_some());
+        let is_numeric = self.graph.is_numeric(parts);
         if !is_numeric && !self.is_satisfiable(node)? {
             return Ok(None);
         }

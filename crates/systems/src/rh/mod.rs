@@ -6,6 +6,7 @@
 //! and matches: `exists Ys. X = tree(Ys), ...`, where the equations leave the `Ys` no choice.
 
 mod arithmetic;
+mod cases;
 mod comparison;
 mod export;
 mod facts;
@@ -23,7 +24,7 @@ mod terms;
 
 use std::ops::Bound;
 
-use harrop_algebra::{Budget, Real, Relation};
+use harrop_algebra::{Budget, Real, Relation, Stop};
 use harrop_logic::{ConstraintSystem, Formula, Signature, Solution, SolveError, Solved, Term, Var, Witness};
 use harrop_reals::Model;
 use rustc_hash::FxHashMap;
@@ -99,6 +100,17 @@ impl ConstraintSystem for Rh {
 
 type Outcome<T> = Result<T, SolveError>;
 
+/// The work that a step may take which only improves the wording of an answer: some tenths of a second.
+const WORDING_FUEL: u64 = 200_000;
+
+/// `None` for a step that ran out of its own fuel.
+fn if_finished<T>(result: Outcome<T>) -> Outcome<Option<T>> {
+    match result {
+        Err(SolveError::Stopped(Stop::Fuel)) => Ok(None),
+        other => other.map(Some),
+    }
+}
+
 /// The state of one call.
 struct Solver<'a> {
     graph: Graph<'a>,
@@ -110,12 +122,22 @@ struct Solver<'a> {
     sample: Option<Bindings>,
     /// The truth of the closed numeric formulas met so far.
     decided: FxHashMap<Node, bool>,
+    /// The smaller budget that the solver of the reals gets during a step that could be left out.
+    allowance: Option<Budget>,
 }
 
 impl<'a> Solver<'a> {
     fn new(budget: &'a Budget) -> Self {
         let (facts, model, decided) = Default::default();
-        Solver { graph: Graph::new(budget), facts, model, sample: None, decided }
+        Solver { graph: Graph::new(budget), facts, model, sample: None, decided, allowance: None }
+    }
+
+    /// Takes a step that only improves the wording, unless it turns out to be hard.
+    fn if_cheap<T>(&mut self, step: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<Option<T>> {
+        self.allowance = Some(self.graph.budget.with_fuel(WORDING_FUEL));
+        let result = step(self);
+        self.allowance = None;
+        if_finished(result)
     }
 
     fn is_satisfiable(&mut self, node: Node) -> Outcome<bool> {

@@ -4,14 +4,14 @@
 //! searched for bindings that follow from it, again and again until there are none, and at last shortened.
 
 use harrop_algebra::{Budget, grow};
-use harrop_logic::{Arguments, Formula, Solved, Term, Var};
+use harrop_logic::{Arguments, ConstraintSystem, Formula, Solved, Term, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::export::{Exporter, Style};
 use super::graph::Node;
 use super::import::{self, Names};
 use super::terms::{Bindings, TermId, Variable};
-use super::{Outcome, Solver};
+use super::{Outcome, Rh, Solver, WORDING_FUEL, if_finished};
 use crate::groups::connected;
 
 pub(super) fn project(values: &[Term], formula: &Formula, budget: &Budget) -> Outcome<Option<Solved>> {
@@ -35,10 +35,35 @@ pub(super) fn project(values: &[Term], formula: &Formula, budget: &Budget) -> Ou
     let mut exporter = Exporter::new(&mut solver, &names, Style::Readable);
     let bindings: FxHashMap<Var, Term> =
         bindings.into_iter().map(|(x, value)| (names.var(x), exporter.term(value))).collect();
-    let constraints = exporter.formula(constraints)?.conjuncts().to_vec();
+    let constraints = without_needless_sorts(exporter.formula(constraints)?.conjuncts().to_vec(), budget)?;
     let bound = |value: &Term| value.substitute(&mut |var| bindings.get(&var).cloned());
     let values = if bindings.is_empty() { values.to_vec() } else { values.iter().map(bound).collect() };
     Ok(Some(Solved { values, constraints }))
+}
+
+/// Drops each `real(X)` that several disjunctions say between them, as `{X > 0 ; Y = 1}, {X < 9 ; Y = 2}` do.
+fn without_needless_sorts(mut constraints: Vec<Formula>, budget: &Budget) -> Outcome<Vec<Formula>> {
+    let is_sort = |part: &Formula| matches!(part, Formula::Real(_));
+    if !constraints.iter().any(is_sort) {
+        return Ok(constraints);
+    }
+    let mentioned: FxHashSet<Var> =
+        constraints.iter().filter(|part| !is_sort(part)).flat_map(Formula::terms).flat_map(Term::variables).collect();
+    let allowance = budget.with_fuel(WORDING_FUEL);
+    for index in (0..constraints.len()).rev() {
+        if matches!(&constraints[index], Formula::Real(Term::Var(var)) if mentioned.contains(var)) {
+            let sort = constraints.remove(index);
+            match if_finished(Rh.entails(&Formula::And(constraints.clone()), &sort, &allowance))? {
+                Some(true) => {}
+                Some(false) => constraints.insert(index, sort),
+                None => {
+                    constraints.insert(index, sort);
+                    break;
+                }
+            }
+        }
+    }
+    Ok(constraints)
 }
 
 /// Puts a new variable for each function in the values, and its definition into the formula.

@@ -123,16 +123,7 @@ impl Solver<'_> {
     /// Tries each case of a disjunction or of a negated match.
     pub(super) fn split(&mut self, variables: Vec<Variable>, mut parts: Vec<Node>, index: usize) -> Outcome<Node> {
         let part = parts.remove(index);
-        let cases: Vec<Node> = match self.graph.kind(part).clone() {
-            Kind::Exists(bound, body) => {
-                let (equations, others): (Vec<Node>, Vec<Node>) =
-                    self.graph.conjuncts(body).into_iter().partition(|node| self.graph.is_equation(*node));
-                let (equations, others) = (self.graph.and(equations), self.graph.and(others));
-                let fails_inside = self.graph.and([equations, !others]);
-                vec![!self.graph.exists(&bound, equations), self.graph.exists(&bound, fails_inside)]
-            }
-            _ => self.graph.children(part).iter().map(|child| !*child).collect(),
-        };
+        let cases = self.cases(part);
         self.any_case(&variables, cases.into_iter().map(|case| parts.iter().copied().chain([case]).collect()))
     }
 

@@ -25,7 +25,7 @@ impl Solver<'_> {
             hint.extend(value.map(|value| (*variable, value.clone())));
         }
         let formula = Formula::and([translation.definitions(), formula]);
-        let model = harrop_reals::solve(&formula, &hint, self.graph.budget)?;
+        let model = harrop_reals::solve(&formula, &hint, self.allowance.as_ref().unwrap_or(self.graph.budget))?;
         self.decided.insert(node, model.is_some());
         let Some(model) = model else { return Ok(false) };
         hint.keys().for_each(|variable| drop(self.model.remove(variable)));

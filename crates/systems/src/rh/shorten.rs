@@ -63,24 +63,31 @@ impl Solver<'_> {
             let inner = if let Kind::Exists(_, body) = self.graph.kind(*part) { *body } else { part.positive() };
             !part.is_positive() && self.graph.conjuncts(inner).iter().all(|node| self.graph.is_equation(*node))
         };
-        let are_independent = parts.iter().all(is_disequation);
-        let mut node = self.graph.and(parts.iter().copied());
-        if are_independent {
-            return self.drop_weaker_disequations(parts);
+        if parts.iter().all(is_disequation) {
+            let node = self.drop_weaker_disequations(parts)?;
+            return self.with_narrow_matches(node);
         }
-        if !parts.iter().all(|part| self.graph.is_arithmetic(*part) || self.graph.as_real(*part).is_some()) {
-            let pruned = self.prune(node, Node::TRUE)?;
-            if pruned != node {
-                node = self.simplify(pruned)?;
-            }
+        let is_numeric = self.graph.is_numeric(&parts);
+        let mut node = self.graph.and(parts);
+        if !is_numeric {
+            node = self.pruned(node)?;
         }
+        let cases = self.if_cheap(|this| {
+            let cases = this.multiplied_out(node)?;
+            if cases == node { Ok(node) } else { this.pruned(cases) }
+        })?;
+        let node = self.with_narrow_matches(cases.unwrap_or(node))?;
         self.with_intervals(node)
     }
 
+    fn pruned(&mut self, node: Node) -> Outcome<Node> {
+        let pruned = self.prune(node, Node::TRUE)?;
+        if pruned == node { Ok(node) } else { self.simplify(pruned) }
+    }
+
     /// Drops what follows from `context` and from the parts around it.
-    fn prune(&mut self, node: Node, context: Node) -> Outcome<Node> {
+    pub(super) fn prune(&mut self, node: Node, context: Node) -> Outcome<Node> {
         let (bound, body) = match self.graph.kind(node) {
-            _ if self.graph.is_arithmetic(node) && context == Node::TRUE => return Ok(node),
             Kind::And(_) => (Default::default(), node.positive()),
             Kind::Exists(bound, body) => (bound.clone(), *body),
             _ => return Ok(node),

@@ -21,6 +21,7 @@ fn one_number() {
         1/X > 2 ==> 0 < X < 0.5
         sqrt(X) < 3 ==> 0 =< X < 9
         abs(X - 1) < sqrt(2) ==> X^2 < 2*X + 1
+        X^2 + X >= 1, X > 0 ==> X >= (sqrt(5) - 1)/2
         X^2 >= 0 ==> real(X)
         X^2 =< 0 ==> X = 0
         X > sqrt(3), X^2 < 3 ==> false
@@ -48,6 +49,7 @@ fn several_numbers() {
         X + Y > 1, X > 1, Y > 0 ==> X > 1, Y > 0
         X + Y - Y > 1 ==> X > 1, real(Y)
         forall(X, (X > L => X > 2)) ==> not(L < 2)
+        (X > 0 => Y = 1), (X =< 0 => Y = 2), real(X) ==> {X > 0, Y = 1 ; X =< 0, Y = 2}
         (X > 0 => Y > 1) ==> {X > 0 => Y > 1}
     ";
     check_answers(&Rh, Dialect::Harrop, rows);
@@ -62,6 +64,10 @@ fn trees() {
         X \= f(_), X \= f(a), X \= g ==> X \= g, X \= f(_)
         forall(A, X \= f(A, A, _)) ==> forall(_A, X \= f(_A, _A, _))
         [X, Y] \= [u, v] ==> {X \= u ; Y \= v}
+        forall(A, (X = g(A) => A = b)) ==> {X \= g(_) ; X = g(b)}
+        (X = a => Y = 1), (X \= a => Y = 2) ==> {X \= a, Y = 2 ; X = a, Y = 1}
+        (X \= f(_) ; Y = b ; Z = c) ==> {X \= f(_) ; Y = b ; Z = c}
+        [X, Y] \= [f(_), g(_)] ==> {X \= f(_) ; Y \= g(_)}
         (X > 0 => L = []) ==> {X > 0 => L = []}
         (X = f(a) ; X = f(b)) ==> X = f(_A), {_A = a ; _A = b}
         (X = 2, Y = a ; X = 2, Y = b) ==> X = 2, {Y = a ; Y = b}
