@@ -1,6 +1,25 @@
 //! Exact integers, rationals, polynomials and real algebraic numbers.
 //!
-//! Nothing here rounds. Whatever can run long takes a [`Budget`] and may end in a [`Stop`].
+//! No result is approximate. Whatever can run long takes a [`Budget`] and may end in a [`Stop`].
+//!
+//! | type | what it is |
+//! | --- | --- |
+//! | [`Int`], [`Rational`] | numbers of any size, in two words while they are small |
+//! | [`Poly`], [`UPoly`] | sparse and dense polynomials over the integers, with gcds, resultants and factoring |
+//! | [`Real`] | a real algebraic number in canonical form, fit to be stored, hashed and printed |
+//! | [`SamplePoint`] | algebraic coordinates over one another, for signs and roots without canonical forms |
+//!
+//! ```
+//! use harrop_algebra::{Budget, Poly, Real};
+//!
+//! let (x, y, budget) = (Poly::variable(0), Poly::variable(1), Budget::unlimited());
+//! let circle = x.pow(2) + y.pow(2) - Poly::from(4);
+//! let shadow = circle.resultant(&(y - x), 1, &budget)?;
+//! let roots = shadow.to_upoly().unwrap().real_roots(&budget)?;
+//! assert_eq!(roots[1].decimal(6), "1.414214");
+//! assert_eq!(roots[0].mul(&roots[1], &budget)?, Real::from(-2));
+//! # Ok::<(), harrop_algebra::Stop>(())
+//! ```
 
 mod bounded;
 mod budget;

@@ -24,7 +24,7 @@ impl Splitting {
         let mut frobenius = vec![vec![field.one]];
         for row in 1..size {
             spend(budget, size * step.len())?;
-            frobenius.push(field.product_modulo(&step, &frobenius[row - 1], &poly));
+            frobenius.push(product_modulo(field, &step, &frobenius[row - 1], &poly));
         }
         let mut splitting = Self { field, frobenius, groups: Vec::new() };
         let (mut rest, mut power, mut degree) = (poly, x.to_vec(), 1);
@@ -72,17 +72,14 @@ impl Splitting {
         Ok(factors)
     }
 
-    /// The p-th power. The prime is small, so the sums are reduced only once.
+    /// The p-th power.
     fn raise(&self, poly: &[u64], budget: &Budget) -> Result<Vec<u64>, Stop> {
         spend(budget, poly.len() * self.frobenius.len() / 2)?;
         let mut sums = vec![0u64; self.frobenius.len()];
         for (&factor, row) in poly.iter().zip(&self.frobenius) {
-            let times = |entry: u64| u64::from(factor as u32) * u64::from(entry as u32);
-            sums.iter_mut().zip(row).for_each(|(sum, &entry)| *sum += times(entry));
+            add_unreduced(&mut sums, row, factor);
         }
-        sums.iter_mut().for_each(|sum| *sum = self.field.reduce((*sum).into()));
-        trim(&mut sums);
-        Ok(sums)
+        Ok(reduce_all(self.field, sums))
     }
 }
 
@@ -90,10 +87,35 @@ fn power_modulo(field: Field, base: &[u64], exponent: u64, modulus: &[u64], budg
     let mut power = vec![field.one];
     for bit in (0..=exponent.ilog2()).rev() {
         spend(budget, 2 * power.len() * modulus.len())?;
-        power = field.product_modulo(&power, &power, modulus);
+        power = product_modulo(field, &power, &power, modulus);
         if exponent >> bit & 1 == 1 {
-            power = field.product_modulo(base, &power, modulus);
+            power = product_modulo(field, base, &power, modulus);
         }
     }
     Ok(power)
+}
+
+/// The product modulo a monic polynomial.
+fn product_modulo(field: Field, a: &[u64], b: &[u64], modulus: &[u64]) -> Vec<u64> {
+    let (mut sums, degree) = (vec![0; a.len() + b.len()], modulus.len() - 1);
+    a.iter().enumerate().for_each(|(i, &factor)| add_unreduced(&mut sums[i..], b, factor));
+    for top in (degree..sums.len()).rev() {
+        let factor = field.neg(field.reduce(sums[top].into()));
+        add_unreduced(&mut sums[top - degree..top], modulus, factor);
+    }
+    sums.truncate(degree);
+    reduce_all(field, sums)
+}
+
+/// The prime is so small that a word holds a sum of many products, and that these loops use vector instructions.
+fn add_unreduced(sums: &mut [u64], row: &[u64], factor: u64) {
+    if factor != 0 {
+        sums.iter_mut().zip(row).for_each(|(sum, &entry)| *sum += u64::from(factor as u32) * u64::from(entry as u32));
+    }
+}
+
+fn reduce_all(field: Field, mut sums: Vec<u64>) -> Vec<u64> {
+    sums.iter_mut().for_each(|sum| *sum = field.reduce((*sum).into()));
+    trim(&mut sums);
+    sums
 }

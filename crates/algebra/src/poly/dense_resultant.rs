@@ -32,9 +32,12 @@ struct Axis {
 }
 
 impl<'a> DenseResultant<'a> {
-    /// `None` if the grid would be too large.
+    /// `None` if the grid, or the work at one point of it, would be too large.
     pub(super) fn plan(a: &'a Poly, b: &'a Poly, variable: u32) -> Option<Self> {
         let (m, n) = (a.degree(variable) as usize, b.degree(variable) as usize);
+        if m * n > MOST_POINTS {
+            return None;
+        }
         let (mut axes, mut points, mut input_size) = (Vec::new(), 1usize, m + n + 2);
         for (v, degree) in a.hull().lcm(&b.hull()).powers().filter(|p| p.0 != variable) {
             // Giving `variable` a weight w bounds the degree as in Bezout's theorem.

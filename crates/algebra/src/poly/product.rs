@@ -72,7 +72,7 @@ impl Poly {
     }
 
     /// The least monomial that every term divides.
-    pub(super) fn hull(&self) -> Monomial {
+    pub(crate) fn hull(&self) -> Monomial {
         let mut hull = Monomial::one();
         self.degrees().into_iter().rev().for_each(|(variable, degree)| hull.push(variable, degree));
         hull

@@ -128,6 +128,11 @@ impl Poly {
 /// coefficient short of a factor `lc^k`.
 pub(super) fn pseudo_divide(dividend: &mut Vec<Poly>, divisor: &[Poly], budget: &Budget) -> Result<Vec<Poly>, Stop> {
     let (leading, rest) = divisor.split_last().expect("a list of coefficients is not empty");
+    // This bounds the degrees in the whole subresultant chain as well.
+    let reach = |list: &[Poly], count: usize| list.iter().map(Poly::total_degree).max().unwrap_or(0) as usize * count;
+    if reach(dividend, rest.len()) + reach(divisor, dividend.len()) > 4 * Poly::MAX_DEGREE as usize {
+        return Err(Stop::Memory);
+    }
     let (mut quotient, mut scale) = (Vec::new(), Poly::one());
     // A coefficient takes the powers of `leading` that it has missed only when the divisor reaches it.
     for shift in (0..dividend.len().saturating_sub(rest.len())).rev() {

@@ -103,8 +103,8 @@ impl Bracket {
         while self.precision() < precision as i64 {
             self.rescale(precision + 3);
             let coefficients = poly.enclose(precision + guard)?;
-            let mut search = Search { bracket: self, coefficients: &coefficients, sizes: Default::default() };
-            search.run(precision, poly.budget())?;
+            Search { bracket: self, coefficients: &coefficients, sizes: Default::default(), budget: poly.budget() }
+                .run(precision)?;
             guard *= 3;
         }
         Ok(())
@@ -116,25 +116,26 @@ struct Search<'a> {
     coefficients: &'a [Fixed],
     /// The polynomial's absolute values at the two ends.
     sizes: [Int; 2],
+    budget: &'a Budget,
 }
 
 impl Search<'_> {
     /// Stops early if the coefficients are too coarse.
-    fn run(&mut self, precision: usize, budget: &Budget) -> Result<(), Stop> {
-        self.sizes = [&self.bracket.low, &self.bracket.high].map(|end| self.value(end).middle.abs());
+    fn run(&mut self, precision: usize) -> Result<(), Stop> {
+        self.sizes = [self.value(&self.bracket.low)?.middle.abs(), self.value(&self.bracket.high)?.middle.abs()];
         let finest = Int::one() << (self.bracket.scale - precision - 2);
         let mut shrink = (self.bracket.relative_precision() * 3 / 4).max(3) as usize;
         while self.bracket.precision() < precision as i64 {
-            budget.spend_arithmetic(6 * self.coefficients.len(), self.bracket.scale + self.sizes[0].bits())?;
+            self.budget.check()?;
             let width = &self.bracket.high - &self.bracket.low;
             let margin = (&width >> shrink).max(finest.clone());
             let guess = &self.bracket.low + &width * &self.sizes[0] / (&self.sizes[0] + &self.sizes[1] + Int::one());
-            if !(self.probe(&guess - &margin, &margin) && self.probe(&guess + &margin, &margin)) {
+            if !(self.probe(&guess - &margin, &margin)? && self.probe(&guess + &margin, &margin)?) {
                 break;
             }
             if &self.bracket.high - &self.bracket.low <= &margin * Int::from(3) {
                 shrink = (2 * shrink).min(width.bits());
-            } else if self.probe((&self.bracket.low + &self.bracket.high) >> 1, &margin) {
+            } else if self.probe((&self.bracket.low + &self.bracket.high) >> 1, &margin)? {
                 shrink = (shrink / 2).max(3);
             } else {
                 break;
@@ -143,26 +144,26 @@ impl Search<'_> {
         Ok(())
     }
 
-    fn value(&self, point: &Int) -> Fixed {
-        Fixed::exact(point.clone()).evaluate(self.coefficients, self.bracket.scale)
+    fn value(&self, point: &Int) -> Result<Fixed, Stop> {
+        Fixed::exact(point.clone()).evaluate(self.coefficients, self.bracket.scale, self.budget)
     }
 
     /// Moves an end to `point`, or near it in case that is the root itself. False if neither sign is certain.
-    fn probe(&mut self, point: Int, margin: &Int) -> bool {
+    fn probe(&mut self, point: Int, margin: &Int) -> Result<bool, Stop> {
         let nudge = margin >> 1;
         let inward = if &point << 1 < &self.bracket.low + &self.bracket.high { &point + nudge } else { &point - nudge };
         for point in [point, inward] {
             if point <= self.bracket.low || point >= self.bracket.high {
-                return true;
+                return Ok(true);
             }
-            let value = self.value(&point);
+            let value = self.value(&point)?;
             if let Some(sign) = value.sign() {
                 let above = (sign > 0) == self.bracket.rising;
                 self.sizes[usize::from(above)] = value.middle.abs();
                 *(if above { &mut self.bracket.high } else { &mut self.bracket.low }) = point;
-                return true;
+                return Ok(true);
             }
         }
-        false
+        Ok(false)
     }
 }

@@ -1,6 +1,6 @@
 //! Enclosures of any precision, in fixed point.
 
-use crate::{Int, Rational};
+use crate::{Budget, Int, Rational, Stop};
 
 /// The numbers within `radius` of `middle`, both in units of `2^-precision`. The caller keeps the precision.
 #[derive(Clone, Debug, Default)]
@@ -63,12 +63,15 @@ impl Fixed {
     }
 
     /// The value of a polynomial, low degree first, at this enclosure, which has the given precision.
-    pub(crate) fn evaluate(&self, coefficients: &[Self], precision: usize) -> Self {
+    pub(crate) fn evaluate(&self, coefficients: &[Self], precision: usize, budget: &Budget) -> Result<Self, Stop> {
         let mut value = coefficients.last().cloned().unwrap_or_default();
-        for coefficient in coefficients.iter().rev().skip(1) {
-            value = value.times(self, precision);
-            value.add(coefficient);
+        for run in coefficients[..coefficients.len().saturating_sub(1)].rchunks(16) {
+            budget.spend_arithmetic(4 * run.len(), value.middle.bits() + precision)?;
+            for coefficient in run.iter().rev() {
+                value = value.times(self, precision);
+                value.add(coefficient);
+            }
         }
-        value
+        Ok(value)
     }
 }

@@ -32,13 +32,18 @@ pub(super) struct Definition {
     pub(super) poly: Poly,
     pub(super) bracket: Bracket,
     pub(super) form: Form,
+    /// Other polynomials that vanish here, each with whether it could serve as `poly` too.
+    pub(super) others: Arc<[(Poly, bool)]>,
 }
+
+/// How many other polynomials a root remembers.
+const MOST_OTHERS: usize = 8;
 
 #[derive(Clone)]
 pub(super) enum Form {
     /// As it was found.
     Raw,
-    /// Reduced by the coordinates before it, with a leading coefficient that is positive at the point.
+    /// Simplified by the coordinates before it, with a leading coefficient that is positive at the point.
     Reduced,
     /// The normalized minimal polynomial over the integers.
     Minimal,
@@ -47,6 +52,23 @@ pub(super) enum Form {
 }
 
 impl Definition {
+    /// The polynomials known to vanish here.
+    pub(super) fn vanishing(&self) -> impl Iterator<Item = &Poly> {
+        self.others.iter().map(|other| &other.0).chain([&self.poly])
+    }
+
+    /// Those whose only root in the bracket is this, and simple, and whose leading coefficient is not zero.
+    pub(super) fn defining(&self) -> impl Iterator<Item = &Poly> {
+        self.others.iter().filter(|other| other.1).map(|other| &other.0).chain([&self.poly])
+    }
+
+    fn learn(&mut self, poly: &Poly, defining: bool) {
+        let known = self.others.iter().any(|other| other.0 == *poly && other.1 >= defining);
+        if !known && self.others.len() < MOST_OTHERS && !matches!(self.form, Form::Given(_)) {
+            self.others = self.others.iter().cloned().chain([(poly.clone(), defining)]).collect();
+        }
+    }
+
     pub(super) fn is_minimal(&self) -> bool {
         matches!(self.form, Form::Minimal | Form::Given(_))
     }
@@ -55,7 +77,8 @@ impl Definition {
 impl Coordinate {
     pub(super) fn root(poly: Poly, bracket: Bracket, form: Form) -> Self {
         let ball = bracket.ball();
-        Self { ball, kind: Kind::Root(Arc::new(Mutex::new(Value::Root(Definition { poly, bracket, form })))) }
+        let definition = Definition { poly, bracket, form, others: Arc::default() };
+        Self { ball, kind: Kind::Root(Arc::new(Mutex::new(Value::Root(definition)))) }
     }
 
     /// The value, if it is known to be rational. A root may be rational without that being known yet.
@@ -118,6 +141,17 @@ impl Coordinate {
 
     pub(super) fn narrow(&self, bracket: &Bracket) {
         self.update(|root| root.bracket.intersect(bracket));
+    }
+
+    /// Records a polynomial that vanishes here, and whether it is one of [`Definition::defining`].
+    pub(super) fn learn(&self, poly: &Poly, defining: bool) {
+        self.update(|root| root.learn(poly, defining));
+    }
+
+    /// Replaces the polynomial by a divisor of lower degree, and remembers the old one.
+    pub(super) fn lower_degree(&self, divisor: Poly, rising: bool) {
+        self.update(|root| root.learn(&root.poly.clone(), true));
+        self.redefine(divisor, rising, Form::Raw);
     }
 
     /// Replaces the polynomial by one that has the same single root in the bracket.

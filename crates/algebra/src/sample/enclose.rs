@@ -4,11 +4,12 @@ use super::coordinate::Value;
 use super::{Coordinate, Level, Tower};
 use crate::poly::Term;
 use crate::roots::{Ball, Coefficients, Fixed};
-use crate::{Budget, Int, Poly, Stop, grow};
+use crate::{Budget, Int, Poly, Rational, Stop, grow};
 use smallvec::SmallVec;
+use std::sync::Arc;
 
 /// The value of some terms in floating point, leaving out the powers of `free`.
-pub(super) fn ball(levels: &[Level], terms: &[Term], free: u32) -> Ball {
+pub(super) fn ball(levels: &[Arc<Level>], terms: &[Term], free: u32) -> Ball {
     let mut sum = Ball::ZERO;
     for (monomial, coefficient) in terms {
         let mut product = Ball::from(coefficient);
@@ -85,6 +86,22 @@ impl Tower<'_> {
                 return Ok(sign);
             }
             sign = self.sign_at_precision(poly, precision)?;
+            precision *= 2;
+        }
+    }
+
+    /// The signs of a polynomial at two values of the free variable where it is known not to be zero.
+    pub(super) fn nonzero_signs_at(&self, poly: &Poly, values: [Rational; 2]) -> Result<[i32; 2], Stop> {
+        let balls = self.ball_coefficients(poly);
+        let (mut signs, mut precision) = (values.each_ref().map(|v| Ball::from(v).evaluate(&balls).sign()), 96);
+        loop {
+            if let [Some(first), Some(second)] = signs {
+                return Ok([first, second]);
+            }
+            let coefficients = self.fixed_coefficients(poly, precision)?;
+            for (sign, value) in signs.iter_mut().zip(&values).filter(|(sign, _)| sign.is_none()) {
+                *sign = Fixed::from_rational(value, precision).evaluate(&coefficients, precision, self.budget)?.sign();
+            }
             precision *= 2;
         }
     }

@@ -81,7 +81,13 @@ impl Tower<'_> {
             return self.bisect(poly, Vec::new());
         }
         let mut multiple = grow(|| self.nonzero_roots(&gcd))?;
-        multiple.iter_mut().for_each(|root| root.1 += 1);
+        for (root, multiplicity) in &mut multiple {
+            // The gcd can be long. This derivative is as short as `poly`, and has a simple root here.
+            let derivative = (0..*multiplicity).fold(poly.clone(), |poly, _| poly.derivative(free));
+            *multiplicity += 1;
+            root.learn(poly, false);
+            root.learn(&derivative, derivative_keeps_sign(&balls, *multiplicity, root.ball()));
+        }
         if gcd.degree(free) + 1 == poly.degree(free) {
             return Ok(multiple);
         }
@@ -149,8 +155,11 @@ impl Tower<'_> {
 /// Whether a root of multiplicity m is the only one in a patch. It is if the m-th derivative has none there.
 fn is_alone((root, multiplicity): &(Coordinate, u32), patch: &Patch, balls: &[Ball]) -> bool {
     let side = |end: f64| root.ball().compare(Ball::exact(end));
-    side(patch.low) == Some(1) && side(patch.high) == Some(-1) && {
-        let derivative = (0..*multiplicity).fold(balls.to_vec(), |poly, _| Ball::derivative(&poly).collect());
-        Ball::spanning(patch.low, patch.high).evaluate(&derivative).sign().is_some()
-    }
+    let inside = side(patch.low) == Some(1) && side(patch.high) == Some(-1);
+    inside && derivative_keeps_sign(balls, *multiplicity, Ball::spanning(patch.low, patch.high))
+}
+
+fn derivative_keeps_sign(poly: &[Ball], order: u32, range: Ball) -> bool {
+    let derivative = (0..order).fold(poly.to_vec(), |poly, _| Ball::derivative(&poly).collect());
+    range.evaluate(&derivative).sign().is_some()
 }

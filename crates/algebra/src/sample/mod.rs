@@ -5,19 +5,22 @@
 //! zeros are proved by gcds over the point, which also shorten the defining polynomials as a side effect (Duval's
 //! dynamic evaluation; Rioboo, ISSAC 1992; Strzeboński, J. Symb. Comp. 41, 2006).
 
+mod canonical;
 mod coordinate;
 mod enclose;
 mod exact;
 mod fiber;
 mod isolate;
+mod memory;
 mod order;
+mod reduce;
 
 pub use coordinate::Coordinate;
 pub use fiber::{Fiber, Root};
 
 use crate::roots::Ball;
 use crate::{Budget, Poly, Rational, Real, Stop};
-use rustc_hash::FxHashMap;
+use memory::Memory;
 use std::cmp::Ordering;
 use std::fmt;
 use std::sync::{Arc, Mutex};
@@ -40,35 +43,22 @@ use std::sync::{Arc, Mutex};
 /// ```
 #[derive(Clone, Default)]
 pub struct SamplePoint {
-    levels: Vec<Level>,
-    chains: Arc<Mutex<Chains>>,
+    levels: Vec<Arc<Level>>,
+    memory: Arc<Mutex<Memory>>,
 }
 
 /// A coordinate in its place.
-#[derive(Clone)]
 struct Level {
     coordinate: Coordinate,
     /// Its first few powers, from the first.
     powers: [Ball; 8],
 }
 
-/// Subresultants already computed: the same pair of polynomials meets over many points.
-#[derive(Default)]
-struct Chains {
-    known: FxHashMap<(Poly, Poly), Arc<[Subresultant]>>,
-    bytes: usize,
-}
-
-struct Subresultant {
-    poly: Poly,
-    principal: Poly,
-}
-
 /// A point with the budget of one operation on it.
 #[derive(Clone, Copy)]
 struct Tower<'a> {
-    levels: &'a [Level],
-    chains: &'a Mutex<Chains>,
+    levels: &'a [Arc<Level>],
+    memory: &'a Mutex<Memory>,
     budget: &'a Budget,
 }
 
@@ -92,12 +82,12 @@ impl SamplePoint {
     pub fn push(&mut self, coordinate: Coordinate) {
         let mut powers = [coordinate.ball(); 8];
         (1..powers.len()).for_each(|k| powers[k] = powers[k - 1] * powers[0]);
-        self.levels.push(Level { coordinate, powers });
+        self.levels.push(Arc::new(Level { coordinate, powers }));
     }
 
     /// Removes the last coordinate.
     pub fn pop(&mut self) -> Option<Coordinate> {
-        self.levels.pop().map(|level| level.coordinate)
+        self.levels.pop().map(|level| level.coordinate.clone())
     }
 
     /// Keeps only the first `len` coordinates.
@@ -150,7 +140,7 @@ impl SamplePoint {
     }
 
     fn tower<'a>(&'a self, budget: &'a Budget) -> Tower<'a> {
-        Tower { levels: &self.levels, chains: &self.chains, budget }
+        Tower { levels: &self.levels, memory: &self.memory, budget }
     }
 }
 

@@ -39,13 +39,15 @@ impl Tower<'_> {
                 Ok(equal)
             }
             (Value::Root(first), Value::Root(second)) => {
-                let mut shared = first.bracket;
+                let mut shared = first.bracket.clone();
                 shared.intersect(&second.bracket);
-                let gcd = self.gcd(&self.specialize(&first.poly)?, &self.specialize(&second.poly)?)?;
+                let gcd = self.cheapest_gcd(&self.definitions(&first)?, &self.definitions(&second)?)?;
                 let Some(rising) = self.crossing(&gcd, &shared)? else { return Ok(false) };
-                for coordinate in [a, b] {
+                for (coordinate, twin) in [(a, &second), (b, &first)] {
                     coordinate.narrow(&shared);
                     self.adopt(coordinate, &gcd, rising);
+                    coordinate.learn(&twin.poly, true);
+                    twin.others.iter().for_each(|(poly, defining)| coordinate.learn(poly, *defining));
                 }
                 Ok(true)
             }

@@ -53,6 +53,12 @@ fn powers_that_cannot_fit_are_refused() {
 }
 
 #[test]
+fn degrees_that_cannot_fit_are_refused() {
+    let (a, b) = ((x(0) * x(1)).pow(100_000) + constant(1), x(0).pow(100_000) * x(1).pow(2) + x(1) + constant(1));
+    assert_eq!(a.resultant(&b, 1, &Budget::unlimited()), Err(Stop::Memory));
+}
+
+#[test]
 fn long_algebra_runs_out_of_fuel() {
     let budget = || Budget::unlimited().with_fuel(50);
     let (a, b) = ((x(0) + x(1) + x(2) + constant(1)).pow(7) + x(0), (x(0) - x(1) * x(2) + constant(2)).pow(6) + x(1));

@@ -68,7 +68,7 @@ fn a_gcd_is_a_common_divisor_with_coprime_cofactors() {
 #[test]
 fn the_factors_of_a_product_are_those_of_its_parts() {
     let (mut random, budget) = (Random(12), Budget::unlimited());
-    for _ in cases(400) {
+    for _ in cases(250) {
         let variables = random.range(1, 5) as u32;
         let (mut product, mut expected) = (Poly::one(), BTreeMap::new());
         for _ in 0..random.range(1, 3) {

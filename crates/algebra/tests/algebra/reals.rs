@@ -94,6 +94,8 @@ fn radicals_simplify_and_print() {
     assert_eq!(two.decimal(30), "1.414213562373095048801688724210");
     assert_eq!(two.div(&(-1000).into(), budget).unwrap().unwrap().significant(4), "-0.001414");
     assert_eq!(Real::from(Rational::new(1.into(), 10.into())).significant(2), "0.10");
+    let radical = (crate::x(0).pow(2001) - crate::constant(2)).to_upoly().unwrap().real_roots(budget).unwrap();
+    assert_eq!(radical[0].pow(&2001.into(), budget), Ok(Some(2.into())));
     let cubic = [0, -2, 0, 1].map(Rational::from);
     let roots = [0, 1, 2, 3, 4].map(|k| Real::root(&cubic, k, budget).unwrap());
     assert_eq!(roots, [None, Some(two.neg()), Some(0.into()), Some(two), None]);

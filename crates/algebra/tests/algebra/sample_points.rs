@@ -72,6 +72,20 @@ fn fibers_agree_with_signs_throughout_a_decomposition() {
 }
 
 #[test]
+fn fibers_agree_with_signs_over_towers_of_high_degree() {
+    let mut random = Random(33);
+    for _ in cases(3) {
+        let mut quadric =
+            || Poly::from_terms(random.poly(3, 2, 24, 4).terms().iter().filter(|t| t.0.total_degree() <= 2).cloned());
+        let mut levels = vec![vec![quadric() + x(2).pow(3), quadric()]];
+        for variable in [2, 1] {
+            levels.insert(0, project(&levels[0], variable));
+        }
+        check_cylinder(&mut SamplePoint::new(), &levels, &mut random);
+    }
+}
+
+#[test]
 fn signs_agree_with_canonical_arithmetic() {
     let (mut random, budget) = (Random(31), &Budget::unlimited());
     for _ in cases(60) {
