@@ -58,6 +58,11 @@ pub(crate) struct Input {
 }
 
 impl Session {
+    /// Writes out the files that the program has left open. Starting a query, `halt` and dropping the session do so too.
+    pub fn flush(&mut self) {
+        self.machine.streams.tidy();
+    }
+
     /// Lets the program read `user_input` from `input`. Without this it is empty.
     pub fn set_input(&mut self, input: impl Read + Send + 'static) {
         self.machine.streams.open.insert(USER_INPUT, Stream::new(Device::Input(Input::new(input))));

@@ -25,7 +25,7 @@ impl Machine {
     }
 
     pub(crate) fn natural_argument(&self, term: Word) -> Outcome<usize> {
-        usize::try_from(self.integer_argument(term)?).map_err(|_| self.wrong_type("not_less_than_zero", term))
+        usize::try_from(self.integer_argument(term)?).map_err(|_| self.domain_error("not_less_than_zero", term))
     }
 
     pub(crate) fn atom_argument(&self, term: Word) -> Outcome<Name> {

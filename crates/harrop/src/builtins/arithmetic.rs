@@ -1,12 +1,14 @@
 //! Arithmetic as predicates: for goals that are built at run time, and for those that run both ways.
 
+use std::time::{Duration, Instant};
+
 use harrop_algebra::{Int, Relation};
 
 use super::{Builtin, Reads};
-use crate::evaluate::{compare, holds};
+use crate::evaluate::{compare, holds, whole_root};
 use crate::fault::{Fault, Outcome};
 use crate::machine::Machine;
-use crate::term::Word;
+use crate::term::{Number, Word};
 
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("is", 2, |machine, x| {
@@ -23,6 +25,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("=\\=", 2, |machine, x| test(machine, x, Relation::Ne)).reads(Reads::Values),
     Builtin::new("succ", 2, successor),
     Builtin::new("plus", 3, plus),
+    Builtin::new("nth_integer_root_and_remainder", 4, root_and_remainder),
+    Builtin::new("sleep", 1, sleep).reads(Reads::Values),
     Builtin::new("$measure", 2, |machine, x| {
         let seconds = machine.seconds(&machine.atom_argument(x[0])?, machine.dialect);
         let seconds = machine.heap.number(&seconds);
@@ -65,4 +69,29 @@ fn plus(machine: &mut Machine, x: &[Word]) -> Outcome {
     let value = machine.evaluate_term(expression, machine.dialect)?;
     let value = machine.heap.number(&value);
     machine.unify(result, value)
+}
+
+fn root_and_remainder(machine: &mut Machine, x: &[Word]) -> Outcome {
+    let (degree, value) = (machine.integer_argument(x[0])?, machine.whole_argument(x[1])?);
+    let degree = u32::try_from(degree).ok().filter(|degree| *degree > 0);
+    let degree = degree.ok_or_else(|| machine.wrong_type("not_less_than_one", x[0]))?;
+    if value.is_negative() && degree.is_multiple_of(2) {
+        return Err(Fault::evaluation("undefined"));
+    }
+    let root = whole_root(&value, degree, &machine.budget)?;
+    let remainder = value - root.pow(degree);
+    Ok(unify_integer(machine, x[2], root)? && unify_integer(machine, x[3], remainder)?)
+}
+
+fn sleep(machine: &mut Machine, x: &[Word]) -> Outcome {
+    let seconds = match machine.evaluate_term(x[0], machine.dialect)? {
+        Number::Exact(value) => value.to_f64(),
+        Number::Float(value) => value,
+    };
+    let start = Instant::now();
+    while let left @ 1e-6.. = seconds - start.elapsed().as_secs_f64() {
+        machine.budget.check_now()?;
+        std::thread::sleep(Duration::from_secs_f64(left.min(0.01)));
+    }
+    Ok(true)
 }

@@ -33,6 +33,9 @@ fn character_type(machine: &mut Machine, x: &[Word]) -> Outcome {
         Some(("upper", 1)) if character.is_uppercase() => lower,
         Some(("lower", 1)) if character.is_lowercase() => upper,
         Some(("upper" | "lower", 1)) => return Ok(false),
+        Some((name @ ("to_lower" | "to_upper"), 1)) if !machine.heap.argument(x[2], 0).is_variable() => {
+            return Ok(character == in_case(character_of(machine, machine.heap.argument(x[2], 0))?, name == "to_upper"));
+        }
         Some(("to_lower", 1)) => upper,
         Some(("to_upper", 1)) => lower,
         _ => return Err(machine.domain_error("char_type", x[2])),
@@ -57,7 +60,8 @@ fn is_of_class(character: char, class: &str) -> Option<bool> {
     let is_graphic = !character.is_whitespace() && !character.is_control();
     Some(match class {
         "alnum" => character.is_alphanumeric(),
-        "alpha" | "csym" | "prolog_identifier_continue" => character.is_alphanumeric() || character == '_',
+        "alpha" => character.is_alphabetic(),
+        "csym" | "prolog_identifier_continue" => character.is_alphanumeric() || character == '_',
         "csymf" => character.is_alphabetic() || character == '_',
         "prolog_var_start" => character.is_uppercase() || character == '_',
         "prolog_atom_start" => character.is_alphabetic() && !character.is_uppercase(),

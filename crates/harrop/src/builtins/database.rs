@@ -27,6 +27,13 @@ pub(super) const BUILTINS: &[Builtin] = &[
         machine.changeable(name, arity).map(|_| true)
     }),
     change("$consult", 2, consult_clause),
+    change("$abolish", 2, |machine, x| {
+        let (name, arity) = named_predicate(machine, x)?;
+        let id = machine.changeable(name, arity)?;
+        (machine.database[id].defined, machine.database[id].dynamic) = (false, false);
+        machine.code.unlink_all();
+        Ok(true)
+    }),
     change("$forget", 2, |machine, x| {
         let (name, arity) = named_predicate(machine, x)?;
         if let Some(id) = machine.database.find(name, arity, Origin::Program) {
@@ -92,7 +99,7 @@ impl Machine {
     fn changeable(&mut self, name: Atom, arity: usize) -> Outcome<PredicateId> {
         match self.database.find(name, arity, Origin::Program) {
             Some(id) if self.database[id].dynamic => Ok(id),
-            Some(id) if self.database[id].clauses.len() > 0 => Err(self.not_dynamic("modify", id)),
+            Some(id) if self.database[id].clauses.len() > 0 => Err(self.not_dynamic(id)),
             _ => {
                 self.refuse_if_reserved(name, arity)?;
                 let id = self.database.predicate(name, arity, Origin::Program);
@@ -102,12 +109,11 @@ impl Machine {
         }
     }
 
-    fn not_dynamic(&self, action: &str, id: PredicateId) -> Box<Fault> {
+    fn not_dynamic(&self, id: PredicateId) -> Box<Fault> {
         let (name, arity) = (self.database[id].name, self.database[id].arity);
-        let kind = if action == "modify" { "static_procedure" } else { "private_procedure" };
         let shown = format!("{}/{arity}", harrop_syntax::quote_atom(self.heap.symbols.text(name), self.dialect));
         let message = format!("no permission to change the static predicate {shown}; declare `:- dynamic({shown}).`");
-        Fault::explained(self.no_permission(action, kind, name, arity), message)
+        Fault::explained(self.no_permission("modify", "static_procedure", name, arity), message)
     }
 
     /// The head and the body of a clause, with new variables.
@@ -191,7 +197,7 @@ fn clause_parts(machine: &mut Machine, x: &[Word]) -> Outcome {
     let (name, arity) = machine.head_argument(head)?;
     match machine.database.find(name, arity, Origin::Program) {
         Some(id) if machine.database[id].dynamic => Ok(machine.unify(x[1], head)? && machine.unify(x[2], body)?),
-        Some(id) if machine.database[id].clauses.len() > 0 => Err(machine.not_dynamic("access", id)),
+        Some(id) if machine.database[id].clauses.len() > 0 => Err(machine.not_dynamic(id)),
         _ => machine.refuse_if_reserved(name, arity).map(|()| false),
     }
 }

@@ -20,8 +20,8 @@ struct Page {
     text: String,
     /// The column at which `text` starts.
     margin: usize,
-    /// Where the last column stop is: in the text, and on its line.
-    stop: (usize, usize),
+    /// The column of the last stop.
+    stop: usize,
     /// The places since then where padding may go, each with its character.
     fills: Vec<(usize, char)>,
 }
@@ -31,9 +31,19 @@ fn format(machine: &mut Machine, sink: Option<Word>, template: Word, arguments: 
     let arguments = machine.list_argument(arguments).unwrap_or_else(|_| vec![arguments]);
     let stream = sink.map_or(Some(machine.streams.output), |sink| machine.stream_named(sink));
     let margin = stream.map_or(0, |stream| machine.streams.column(stream));
-    let mut page = Page { text: String::new(), margin, stop: (0, margin), fills: Vec::new() };
+    let mut page = Page { text: String::new(), margin, stop: margin, fills: Vec::new() };
+    let filled = fill(machine, &mut page, &template, arguments);
+    match (sink, stream) {
+        (Some(sink), None) => filled.and_then(|()| machine.deliver(sink, &page.text)),
+        // What came before a fault is printed, as it shows where the fault is.
+        (Some(sink), _) => machine.deliver(sink, &page.text).and_then(|sent| filled.map(|()| sent)),
+        (None, _) => machine.send(machine.streams.output, &page.text).and_then(|sent| filled.map(|()| sent)),
+    }
+}
+
+fn fill(machine: &mut Machine, page: &mut Page, template: &str, arguments: Vec<Word>) -> Outcome<()> {
     let (mut characters, mut arguments) = (template.chars(), arguments.into_iter());
-    let mut argument = || arguments.next().ok_or_else(|| complaint("too few arguments"));
+    let mut argument = || arguments.next().ok_or_else(|| complaint("not enough arguments"));
     while let Some(character) = characters.next() {
         if character != '~' {
             page.text.push(character);
@@ -61,21 +71,12 @@ fn format(machine: &mut Machine, sink: Option<Word>, template: Word, arguments: 
                 page.fills.push((page.text.len(), count.and_then(|code| char::from_u32(code as u32)).unwrap_or(' ')))
             }
             '|' => page.pad_to(count.unwrap_or_else(|| page.column())),
-            '+' => {
-                let last = page.last_stop();
-                page.pad_to(last + count.unwrap_or(8));
-            }
+            '+' => page.pad_to(page.stop + count.unwrap_or(8)),
             'N' => page.text.extend((page.column() > 0).then_some('\n')),
             _ => page.text.push_str(&piece(machine, directive, count, &mut argument)?),
         }
     }
-    if argument().is_ok() {
-        return Err(complaint("too many arguments"));
-    }
-    match sink {
-        Some(sink) => machine.deliver(sink, &page.text),
-        None => machine.send(machine.streams.output, &page.text),
-    }
+    if argument().is_ok() { Err(complaint("too many arguments")) } else { Ok(()) }
 }
 
 /// The text of a directive that has nothing to do with columns.
@@ -102,13 +103,13 @@ fn piece(
         'a' => machine.atomic_text(argument()?)?.to_string(),
         's' => machine.text_argument(argument()?)?.to_string(),
         'c' => machine.code_argument(argument()?)?.to_string().repeat(count.unwrap_or(1)),
-        'd' => with_point(&machine.whole_argument(argument()?)?, count.unwrap_or(0), None),
-        'D' => with_point(&machine.whole_argument(argument()?)?, count.unwrap_or(0), Some((',', 3))),
-        'I' => with_point(&machine.whole_argument(argument()?)?, 0, Some(('_', count.unwrap_or(3).max(1)))),
+        'd' => with_point(&whole(machine, directive, argument()?)?, count.unwrap_or(0), None),
+        'D' => with_point(&whole(machine, directive, argument()?)?, count.unwrap_or(0), Some((',', 3))),
+        'I' => with_point(&whole(machine, directive, argument()?)?, 0, Some(('_', count.unwrap_or(3).max(1)))),
         'r' | 'R' => {
             let radix = count.filter(|radix| (2..=36).contains(radix));
             let radix = radix.ok_or_else(|| complaint("r,R requires a radix from 2 to 36"))?;
-            let digits = in_radix(&machine.whole_argument(argument()?)?, radix as u32, &machine.budget)?;
+            let digits = in_radix(&whole(machine, directive, argument()?)?, radix as u32, &machine.budget)?;
             if directive == 'R' { digits.to_uppercase() } else { digits }
         }
         'e' | 'f' | 'g' => {
@@ -127,18 +128,10 @@ impl Page {
         }
     }
 
-    /// The column of the last stop on this line.
-    fn last_stop(&mut self) -> usize {
-        if let Some(at) = self.text[self.stop.0..].rfind('\n') {
-            self.stop = (self.stop.0 + at + 1, 0);
-            self.fills.retain(|(place, _)| *place >= self.stop.0);
-        }
-        self.stop.1
-    }
-
     /// Shares the padding out evenly, with what is left over going to the last places.
     fn pad_to(&mut self, target: usize) {
-        self.last_stop();
+        let line = self.text.rfind('\n').map_or(0, |at| at + 1);
+        self.fills.retain(|(place, _)| *place >= line);
         let (column, mut fills) = (self.column(), std::mem::take(&mut self.fills));
         if fills.is_empty() {
             fills.push((self.text.len(), ' '));
@@ -148,8 +141,18 @@ impl Page {
             let share = padding / fills.len() + usize::from(from_end < padding % fills.len());
             self.text.insert_str(*place, &fill.to_string().repeat(share));
         }
-        self.stop = (self.text.len(), target);
+        self.stop = target.max(column);
     }
+}
+
+fn whole(machine: &mut Machine, directive: char, expression: Word) -> Outcome<Int> {
+    let value = machine.evaluate_term(expression, machine.dialect)?;
+    let value = machine.heap.number(&value);
+    machine.whole_argument(value).or_else(|_| {
+        let formal = Term::tree("format_argument_type", [Term::atom(directive.to_string()), machine.read(value)?]);
+        let found = machine.written(value, &Style::QUOTED)?;
+        Err(Fault::explained(formal, format!("format/2: ~{directive} needs an integer, and got {found}")))
+    })
 }
 
 fn complaint(problem: &str) -> Box<Fault> {
@@ -211,5 +214,6 @@ fn decimal(value: &Number, directive: char, digits: usize, budget: &Budget) -> O
 fn fixed(value: &Real, digits: usize, budget: &Budget) -> Outcome<String> {
     let Some(value) = value.as_rational() else { return Ok(value.decimal(digits)) };
     let scale = Rational::from(Int::from(10).try_pow(digits as u64, budget)?);
-    Ok(with_point(&value.try_mul(&scale, budget)?.round(), digits, None))
+    let sign = if value.is_negative() { "-" } else { "" };
+    Ok(format!("{sign}{}", with_point(&value.abs().try_mul(&scale, budget)?.round(), digits, None)))
 }

@@ -1,27 +1,16 @@
-//! Global variables, Prolog's flags, operators, and the clocks.
+//! Prolog's flags, operators and counters.
 
 use harrop_logic::Term;
 use harrop_syntax::{Dialect, DoubleQuotes, Name};
 use rustc_hash::FxHashMap;
 
+use super::Builtin;
 use super::database::change;
-use super::{Builtin, Reads};
 use crate::fault::{Fault, Outcome};
 use crate::machine::Machine;
 use crate::term::{Atom, Stored, Word, atoms};
 
 pub(super) const BUILTINS: &[Builtin] = &[
-    change("nb_setval", 2, set_lasting),
-    Builtin::new("b_setval", 2, set_undoably).reads(Reads::Nothing),
-    Builtin::new("nb_getval", 2, get).reads(Reads::Nothing),
-    Builtin::new("b_getval", 2, get).reads(Reads::Nothing),
-    change("nb_delete", 1, |machine, x| {
-        let key = key_argument(machine, x[0])?;
-        forget_binding(machine, key);
-        machine.database.globals.values.remove(&key);
-        Ok(true)
-    }),
-    Builtin::new("$global_names", 1, global_names),
     change("op", 3, define_operators),
     Builtin::new("$operators", 2, operators),
     change("$set_flag", 2, set_flag),
@@ -39,7 +28,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
 /// What a program has set, besides its clauses.
 #[derive(Clone, Default)]
 pub(crate) struct Globals {
-    values: FxHashMap<Atom, Stored>,
+    pub(super) values: FxHashMap<Atom, Stored>,
     pub(crate) double_quotes: DoubleQuotes,
     /// A quotient of integers is a rational, not a float.
     pub(crate) prefer_rationals: bool,
@@ -60,78 +49,6 @@ impl Machine {
     pub(crate) fn dialect_argument(&self, name: Word) -> Outcome<Dialect> {
         Ok(if &*self.atom_argument(name)? == "prolog" { Dialect::Prolog } else { Dialect::Harrop })
     }
-}
-
-fn key_argument(machine: &Machine, key: Word) -> Outcome<Atom> {
-    key.as_atom().ok_or_else(|| machine.wrong_type("atom", key))
-}
-
-/// The entries `Key-Value` of the variables whose values are on the heap now.
-fn bindings(machine: &Machine) -> impl Iterator<Item = Word> {
-    let heap = &machine.heap;
-    let cells = std::iter::successors(Some(heap.argument(machine.bindings, 0)), |list| {
-        list.is_compound().then(|| heap.argument(*list, 1))
-    });
-    cells.filter(|list| list.is_compound()).map(|list| heap.argument(list, 0))
-}
-
-fn binding(machine: &Machine, key: Atom) -> Option<Word> {
-    bindings(machine).find(|entry| machine.heap.argument(*entry, 0) == key.into())
-}
-
-fn bind(machine: &mut Machine, key: Atom, value: Word) {
-    let value = machine.heap.hold(value);
-    if let Some(entry) = binding(machine, key) {
-        return machine.heap.set(entry.address() + 1, value);
-    }
-    // Entries that were forgotten are dropped, so that setting and getting in turn keeps the list short.
-    let mut entries: Vec<Word> = bindings(machine).collect();
-    entries.retain(|entry| machine.heap.argument(*entry, 0).as_atom().is_some());
-    entries.push(machine.heap.compound(atoms::PAIR, &[key.into(), value]));
-    let list = machine.heap.list(&entries);
-    machine.heap.set(machine.bindings.address(), list);
-}
-
-fn forget_binding(machine: &mut Machine, key: Atom) {
-    if let Some(entry) = binding(machine, key) {
-        machine.heap.cells[entry.address() as usize] = Word::index(0);
-    }
-}
-
-fn set_lasting(machine: &mut Machine, x: &[Word]) -> Outcome {
-    let key = key_argument(machine, x[0])?;
-    forget_binding(machine, key);
-    machine.database.globals.values.insert(key, machine.heap.store(x[1]).0);
-    Ok(true)
-}
-
-fn set_undoably(machine: &mut Machine, x: &[Word]) -> Outcome {
-    bind(machine, key_argument(machine, x[0])?, x[1]);
-    Ok(true)
-}
-
-/// A compound value is copied to the heap once, and stays there until it is set again or the machine backtracks.
-fn get(machine: &mut Machine, x: &[Word]) -> Outcome {
-    let key = key_argument(machine, x[0])?;
-    if let Some(entry) = binding(machine, key) {
-        return machine.unify(x[1], machine.heap.argument(entry, 1));
-    }
-    let Some(stored) = machine.database.globals.values.get(&key) else {
-        return Err(machine.error_about("existence_error", &["variable"], x[0]));
-    };
-    let value = machine.heap.load(stored);
-    if value.is_compound() {
-        bind(machine, key, value);
-    }
-    machine.unify(x[1], value)
-}
-
-fn global_names(machine: &mut Machine, x: &[Word]) -> Outcome {
-    let bound = bindings(machine).filter_map(|entry| machine.heap.argument(entry, 0).as_atom());
-    let mut names: Vec<Word> = machine.database.globals.values.keys().copied().chain(bound).map(Word::from).collect();
-    names.sort_by(|left, right| machine.heap.compare(*left, *right));
-    names.dedup();
-    machine.unify_list(x[0], &names)
 }
 
 fn define_operators(machine: &mut Machine, x: &[Word]) -> Outcome {

@@ -24,6 +24,7 @@ mod streams;
 mod terms;
 mod text;
 mod types;
+mod variables;
 mod write;
 
 use rustc_hash::FxHashMap;
@@ -55,6 +56,7 @@ const TABLES: &[&[Builtin]] = &[
     terms::BUILTINS,
     text::BUILTINS,
     types::BUILTINS,
+    variables::BUILTINS,
     write::BUILTINS,
 ];
 

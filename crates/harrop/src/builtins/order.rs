@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use harrop_algebra::{Rational, Real};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
@@ -109,7 +110,16 @@ fn compare_numbers(left: &Number, right: &Number) -> Ordering {
         Number::Float(value) => 1 + u8::from(value.is_sign_positive()),
         Number::Exact(_) => 3,
     };
-    evaluate::compare(left, right).unwrap_or(Ordering::Equal).then_with(|| tie(left).cmp(&tie(right)))
+    // Comparing exactly keeps the order transitive.
+    let exact = |number: &Number| match number {
+        Number::Exact(value) => Some(value.clone()),
+        Number::Float(value) => Rational::from_f64_exact(*value).map(Real::from),
+    };
+    let order = match (left, right) {
+        (Number::Exact(_), Number::Exact(_)) | (Number::Float(_), Number::Float(_)) => None,
+        _ => exact(left).zip(exact(right)).map(|(left, right)| left.cmp(&right)),
+    };
+    order.or_else(|| evaluate::compare(left, right)).unwrap_or(Ordering::Equal).then_with(|| tie(left).cmp(&tie(right)))
 }
 
 #[inline]

@@ -63,6 +63,10 @@ pub(super) const BUILTINS: &[Builtin] = &[
         machine.deliver(x[0], &text)
     })
     .effect(Effect::Commits),
+    Builtin::new("getenv", 2, |machine, x| {
+        std::env::var(&*machine.atomic_text(x[0])?)
+            .map_or(Ok(false), |value| machine.unify_text(x[1], &value, Form::Atom))
+    }),
     Builtin::new("exists_file", 1, |machine, x| Ok(Path::new(&*machine.atomic_text(x[0])?).is_file())),
     Builtin::new("exists_directory", 1, |machine, x| Ok(Path::new(&*machine.atomic_text(x[0])?).is_dir())),
     change("delete_file", 1, |machine, x| {

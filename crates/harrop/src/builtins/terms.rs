@@ -121,7 +121,7 @@ fn functor(machine: &mut Machine, x: &[Word]) -> Outcome {
     if arity == 0 {
         return machine.unify(x[0], x[1]);
     }
-    let name = x[1].as_atom().ok_or_else(|| machine.wrong_type("callable", x[1]))?;
+    let name = x[1].as_atom().ok_or_else(|| machine.wrong_type("atom", x[1]))?;
     machine.reserve_cells(arity)?;
     let heap = &mut machine.heap;
     let (first, level) = (heap.top(), heap.level);
@@ -220,6 +220,9 @@ fn term_hash(machine: &mut Machine, x: &[Word]) -> Outcome {
 fn set_argument(machine: &mut Machine, x: &[Word], lasting: bool) -> Outcome {
     let Some(cell) = argument_cell(machine, x)? else { return Ok(false) };
     let value = machine.heap.hold(x[2]);
+    if lasting {
+        machine.keep_global_holding(cell);
+    }
     if lasting && value.is_pointer() {
         machine.keep_heap_for(cell);
     }

@@ -10,7 +10,7 @@ use crate::machine::Machine;
 use crate::term::{Word, atoms};
 
 pub(super) const BUILTINS: &[Builtin] = &[
-    Builtin::new("atom_length", 2, |machine, x| length(machine, &machine.atomic_text(x[0])?, x[1])),
+    Builtin::new("atom_length", 2, |machine, x| length(machine, &machine.text_argument(x[0])?, x[1])),
     Builtin::new("string_length", 2, |machine, x| length(machine, &machine.text_argument(x[0])?, x[1])),
     conversion("atom_codes", |machine, x| convert(machine, x, Form::Atom, Form::Codes)),
     conversion("atom_chars", |machine, x| convert(machine, x, Form::Atom, Form::Chars)),
@@ -142,7 +142,7 @@ impl Machine {
 
 fn length(machine: &mut Machine, text: &str, length: Word) -> Outcome {
     if !length.is_variable() {
-        machine.natural_argument(length)?;
+        machine.integer_argument(length)?;
     }
     machine.unify(length, Word::index(text.chars().count()))
 }
@@ -151,7 +151,11 @@ fn convert(machine: &mut Machine, x: &[Word], left: Form, right: Form) -> Outcom
     if x[0].is_variable() {
         return machine.unify_text(x[0], &machine.text_argument(x[1])?, left);
     }
-    let text = if left == Form::Atom { machine.atomic_text(x[0]) } else { machine.text_argument(x[0]) };
+    let text = if left == Form::Atom && right != Form::String {
+        machine.atomic_text(x[0])
+    } else {
+        machine.text_argument(x[0])
+    };
     machine.unify_text(x[1], &text?, right)
 }
 
@@ -242,17 +246,19 @@ fn join_or_split(machine: &mut Machine, x: &[Word]) -> Outcome {
     machine.unify_list(x[0], &parts)
 }
 
-/// Padding is skipped before a separator is looked for, so a separator that is also padding never makes empty parts.
+/// A separator that is also padding takes the padding after it along, so a run of them makes no empty parts.
 fn split_string(machine: &mut Machine, x: &[Word]) -> Outcome {
     let (text, separators, padding) =
         (machine.text_argument(x[0])?, machine.text_argument(x[1])?, machine.text_argument(x[2])?);
     let is_padding = |character: char| padding.contains(character);
     let (mut parts, mut rest) = (Vec::new(), Some(text.trim_matches(is_padding)));
-    while let Some(text) = rest.map(|rest| rest.trim_start_matches(is_padding)) {
+    while let Some(text) = rest {
         machine.budget.check()?;
-        let split = text.split_once(|character| separators.contains(character));
-        parts.push(machine.text_term(split.map_or(text, |(part, _)| part).trim_end_matches(is_padding), Form::String)?);
-        rest = split.map(|(_, rest)| rest);
+        let (part, others) = text.split_at(text.find(|character| separators.contains(character)).unwrap_or(text.len()));
+        parts.push(machine.text_term(part.trim_matches(is_padding), Form::String)?);
+        rest = others.chars().next().map(|separator| {
+            if is_padding(separator) { others.trim_start_matches(is_padding) } else { &others[separator.len_utf8()..] }
+        });
     }
     machine.unify_list(x[3], &parts)
 }

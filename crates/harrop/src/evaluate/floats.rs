@@ -24,9 +24,9 @@ pub(super) fn operation(name: &str, arity: usize) -> Option<Operation> {
                 ("log10", 1) => Some(|x, dialect, budget| logarithm_to(10, f64::log10, &x[0], dialect, budget)),
                 ("inf" | "infinite", 0) => Some(|_, dialect, _| special("inf", f64::INFINITY, dialect)),
                 ("nan", 0) => Some(|_, dialect, _| special("nan", f64::NAN, dialect)),
-                ("copysign", 2) => Some(|x, dialect, _| match (&x[0], float(&x[1])) {
-                    (Number::Exact(value), sign) if dialect == Dialect::Harrop => {
-                        Ok(Number::Exact(if sign < 0.0 { value.abs().neg() } else { value.abs() }))
+                ("copysign", 2) => Some(|x, _, _| match (&x[0], float(&x[1])) {
+                    (Number::Exact(value), sign) => {
+                        Ok(Number::Exact(if sign.is_sign_negative() { value.abs().neg() } else { value.abs() }))
                     }
                     (value, sign) => checked(float(value).copysign(sign), x),
                 }),

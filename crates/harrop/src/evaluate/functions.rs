@@ -26,8 +26,7 @@ pub(crate) fn operation(name: &str, arity: usize) -> Option<Operation> {
         ("rdiv", 2) => {
             |x, _, budget| divide(&[rational(&x[0])?.into(), rational(&x[1])?.into()], Dialect::Harrop, budget)
         }
-        ("**" | "pow", 2) => power,
-        ("^", 2) => whole_power,
+        ("**" | "^" | "pow", 2) => power,
         ("+" | "eval", 1) => |x, _, _| Ok(x[0].clone()),
         ("-", 1) => |x, _, _| Ok(unary(&x[0], Real::neg, |a| -a)),
         ("abs", 1) => |x, _, _| Ok(unary(&x[0], Real::abs, f64::abs)),
@@ -56,26 +55,16 @@ pub(crate) fn operation(name: &str, arity: usize) -> Option<Operation> {
         ("rationalize", 1) => |x, _, _| rationalize(&x[0]),
         ("numerator", 1) => |x, _, _| Ok(rational(&x[0])?.numerator().into()),
         ("denominator", 1) => |x, _, _| Ok(rational(&x[0])?.denominator().into()),
-        ("cmpr", 2) => |x, _, _| {
-            let order = compare(&x[0], &x[1]).ok_or_else(|| Fault::evaluation("undefined"))?;
-            Ok(Int::from(order as i64).into())
-        },
+        ("cmpr", 2) => |x, _, _| Ok(Int::from(exact(&x[0])?.cmp(&exact(&x[1])?) as i64).into()),
         _ => return integers::operation(name, arity).or_else(|| floats::operation(name, arity)),
     })
 }
 
-/// Compares by value, exactly even between a float and an exact number.
+/// Compares by value. An exact number is rounded to be compared with a float, as in arithmetic with one.
 pub(crate) fn compare(left: &Number, right: &Number) -> Option<Ordering> {
     match (left, right) {
         (Number::Exact(left), Number::Exact(right)) => Some(left.cmp(right)),
-        (Number::Float(left), Number::Float(right)) => left.partial_cmp(right),
-        (Number::Float(left), Number::Exact(exact)) => match small(right) {
-            Some(right) if right.unsigned_abs() < 1 << 53 => left.partial_cmp(&(right as f64)),
-            _ => {
-                Rational::from_f64_exact(*left).map_or(left.partial_cmp(&0.0), |left| Some(Real::from(left).cmp(exact)))
-            }
-        },
-        _ => compare(right, left).map(Ordering::reverse),
+        _ => float(left).partial_cmp(&float(right)),
     }
 }
 
@@ -121,18 +110,9 @@ fn divide(operands: &[Number], dialect: Dialect, budget: &Budget) -> Outcome<Num
         }
         return checked(dividend / divisor, operands);
     };
-    let problem = if left.is_zero() && dialect == Dialect::Prolog { "undefined" } else { "zero_divisor" };
-    let quotient = Number::Exact(left.div(right, budget)?.ok_or_else(|| Fault::evaluation(problem))?);
+    let quotient = Number::Exact(left.div(right, budget)?.ok_or_else(|| Fault::evaluation("zero_divisor"))?);
     let rounds = dialect == Dialect::Prolog && operands.iter().all(is_integer) && !is_integer(&quotient);
     if rounds { checked(float(&quotient), operands) } else { Ok(quotient) }
-}
-
-/// In Prolog, `^` on integers is an integer or an error.
-fn whole_power(operands: &[Number], dialect: Dialect, budget: &Budget) -> Outcome<Number> {
-    match power(operands, dialect, budget)? {
-        Number::Float(_) if operands.iter().all(is_integer) => Err(Fault::wrong_type("float", term_of(&operands[0]))),
-        result => Ok(result),
-    }
 }
 
 fn power(operands: &[Number], dialect: Dialect, budget: &Budget) -> Outcome<Number> {
@@ -158,7 +138,10 @@ fn root(base: &Real, degree: &Int, dialect: Dialect, budget: &Budget) -> Outcome
     if base.is_negative() && degree % 2 == 0 {
         return Err(Fault::evaluation("undefined"));
     }
-    let whole_root = |value: Int| integers::exact_root(&value, degree as u32, budget);
+    let whole_root = |value: Int| {
+        integers::whole_root(&value, degree as u32, budget)
+            .map(|root| (root.pow(degree as u32) == value).then_some(root))
+    };
     if let (Some(numerator), Some(denominator)) = (whole_root(base.numerator())?, whole_root(base.denominator())?) {
         return Ok(Some(Rational::new(numerator, denominator).into()));
     }

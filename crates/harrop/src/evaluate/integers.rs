@@ -88,14 +88,17 @@ fn modular_power(operands: &[Number], _: harrop_syntax::Dialect, budget: &Budget
     Ok(result.into())
 }
 
-/// The integer whose power of this degree is `value`, by Newton's method from above. An even degree needs a natural.
-pub(super) fn exact_root(value: &Int, degree: u32, budget: &Budget) -> Result<Option<Int>, Stop> {
+/// The root of this degree, rounded towards zero, by Newton's method from above.
+pub(crate) fn whole_root(value: &Int, degree: u32, budget: &Budget) -> Result<Int, Stop> {
     let magnitude = value.abs();
-    let mut root = if value.is_zero() { Int::zero() } else { Int::one() << magnitude.bits().div_ceil(degree as usize) };
-    while root.pow(degree) > magnitude {
+    if magnitude.bits() <= degree as usize {
+        return Ok(i64::from(value.signum()).into());
+    }
+    let mut root = Int::one() << magnitude.bits().div_ceil(degree as usize);
+    while root.try_pow(degree.into(), budget)? > magnitude {
         budget.check()?;
         let sum = &root * &Int::from(i64::from(degree) - 1) + magnitude.div_floor(&root.pow(degree - 1));
         root = sum.div_floor(&i64::from(degree).into());
     }
-    Ok((root.pow(degree) == magnitude).then(|| if value.is_negative() { -root } else { root }))
+    Ok(if value.is_negative() { -root } else { root })
 }

@@ -13,6 +13,7 @@ use harrop_syntax::Dialect;
 use smallvec::SmallVec;
 
 pub(crate) use functions::{Operation, compare, operation};
+pub(crate) use integers::whole_root;
 
 use crate::fault::{Fault, Outcome, indicator};
 use crate::machine::Machine;

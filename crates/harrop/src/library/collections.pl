@@ -209,6 +209,13 @@ rb_keys(Tree, Keys) :- assoc_to_keys(Tree, Keys).
 
 rb_visit(Tree, Pairs) :- assoc_to_list(Tree, Pairs).
 
+rb_apply(Tree, Key, Goal, Changed) :- get_assoc(Key, Tree, Old), call(Goal, Old, New), put_assoc(Key, Tree, New, Changed).
+
+rb_map(Tree, Goal) :- map_assoc(Goal, Tree).
+rb_map(Tree, Goal, Mapped) :- map_assoc(Goal, Tree, Mapped).
+
+rb_fold(Goal, Tree, State0, State) :- assoc_to_list(Tree, Pairs), foldl(Goal, Pairs, State0, State).
+
 rb_size(Tree, Size) :- assoc_to_keys(Tree, Keys), length(Keys, Size).
 
 list_to_rbtree(Pairs, Tree) :- sort(1, @<, Pairs, Sorted), ord_list_to_assoc(Sorted, Tree).
@@ -294,6 +301,13 @@ del_edges(Graph, Unwanted, Smaller) :-
     vertices(Graph, Vertices), edges(Graph, Edges), sort(Unwanted, Sorted),
     ord_subtract(Edges, Sorted, Kept),
     '$adjacency'(Vertices, Kept, Smaller).
+
+del_vertices(Graph, Unwanted, Smaller) :-
+    vertices(Graph, Vertices), sort(Unwanted, Sorted), ord_subtract(Vertices, Sorted, Kept),
+    maplist('$row_without'(Graph, Sorted), Kept, Smaller).
+
+'$row_without'(Graph, Unwanted, Vertex, Row) :-
+    neighbours(Vertex, Graph, All), ord_subtract(All, Unwanted, Kept), '$pair'(Row, Vertex, Kept).
 
 ugraph_union(One, Other, Union) :-
     append(One, Other, Rows), vertices(Rows, Vertices), edges(Rows, Edges),

@@ -101,7 +101,8 @@ findnsols(Count, Template, Goal, List) :- findnsols(Count, Template, Goal, List,
 
 findnsols(Count, Template, Goal, List, Tail) :-
     must_be(nonneg, Count),
-    (   Count =:= 0 -> List = Tail ; '$chunks'(chunk(0, []), Count, Template, Goal, List, Tail) ).
+    copy_term(Template-Goal, Item-Generator),
+    (   Count =:= 0 -> List = Tail ; '$chunks'(chunk(0, []), Count, Item, Generator, List, Tail) ).
 
 '$chunks'(Chunk, Count, Template, Goal, List, Tail) :-
     '$choice_count'(Before),

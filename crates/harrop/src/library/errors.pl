@@ -28,10 +28,6 @@ must_be(Type, X) :- ( is_of_type(Type, X) -> true ; '$not_of_type'(Type, X) ).
     ;   memberchk(Type, [list, proper_list, chars, codes]), '$skip_list'(_, X, Tail), var(Tail) -> instantiation_error(X)
     ;   ( Type = proper_list ; Type = list_or_partial_list ) -> type_error(list, X)
     ;   Type = ground -> instantiation_error(X)
-    ;   Type = boolean -> type_error(bool, X)
-    ;   Type = oneof(_) -> domain_error(Type, X)
-    ;   Type = between(Low, High)
-    ->  (   integer(Low), integer(High) -> must_be(integer, X) ; must_be(number, X) ), domain_error(Type, X)
     ;   type_error(Type, X)
     ).
 
@@ -91,4 +87,4 @@ is_of_type(Type, X) :-
 
 '$is_list_of'(Type, List) :- is_list(List), forall(member(X, List), is_of_type(Type, X)).
 
-assertion(Goal) :- ( \+ \+ catch(Goal, _, fail) -> true ; throw(error(assertion_failed(user:Goal), _)) ).
+assertion(Goal) :- ( \+ \+ catch(Goal, _, fail) -> true ; throw(error(assertion_error(fail, user:Goal), _)) ).

@@ -76,8 +76,8 @@ csyms(Codes) --> '$all_typed'(csym, Codes).
 
 sequence(Element, [X|Xs]) --> call(Element, X), sequence(Element, Xs).
 sequence(_, []) --> [].
-sequence(Element, Separator, [X|Xs]) --> call(Element, X), '$separated'(Element, Separator, Xs).
-sequence(_, _, []) --> [].
+sequence(Element, Separator, List) -->
+    (   { List = [X|Xs] }, call(Element, X) *-> '$separated'(Element, Separator, Xs) ; { List = [] } ).
 sequence(Start, Element, Separator, End, List) --> Start, sequence(Element, Separator, List), End, !.
 
 '$separated'(Element, Separator, Xs) -->

@@ -7,7 +7,7 @@ length(List, Length) :-
     ;   nonvar(Tail), Tail \== []
     ->  type_error(list, List)
     ;   var(Length)
-    ->  (   Tail == Length -> resource_error(length) ; '$lengthen'(Tail, Known, Length) )
+    ->  (   Tail == Length -> fail ; '$lengthen'(Tail, Known, Length) )
     ;   '$must_be_integer'(Length),
         (   Length < 0 -> domain_error(not_less_than_zero, Length) ; true ),
         (   Tail == [] -> Length =:= Known ; Missing is Length - Known, Missing >= 0, '$blank_list'(Missing, Tail) )
@@ -62,7 +62,7 @@ nth1(Index, List, X, Rest) :- '$nth'(Index, 1, List, X, Rest).
 '$nth'(Index, Base, List, X) :-
     (   var(Index)
     ->  List = [Y|Ys], '$number_items'(Ys, Y, X, Base, Index)
-    ;   (   integer(Index), Index >= 0 -> true ; must_be(nonneg, Index) ),
+    ;   '$must_be_integer'(Index),
         Skipped is Index - Base,
         Skipped >= 0,
         '$drop'(Skipped, List, Missing, Rest),
@@ -225,6 +225,11 @@ scanl(Goal, [A|As], V0, [V0|Vs]) :- call(Goal, A, V0, V1), scanl(Goal, As, V1, V
 scanl(_, [], [], V, [V]).
 scanl(Goal, [A|As], [B|Bs], V0, [V0|Vs]) :- call(Goal, A, B, V0, V1), scanl(Goal, As, Bs, V1, Vs).
 
+% One thread does the work, so these are the plain ones.
+concurrent_maplist(Goal, As) :- once(maplist(Goal, As)).
+concurrent_maplist(Goal, As, Bs) :- once(maplist(Goal, As, Bs)).
+concurrent_maplist(Goal, As, Bs, Cs) :- once(maplist(Goal, As, Bs, Cs)).
+
 include(_, [], []).
 include(Test, [X|Xs], Kept) :- ( call(Test, X) -> Kept = [X|Rest] ; Kept = Rest ), include(Test, Xs, Rest).
 
@@ -291,3 +296,7 @@ select_option(Option, Options, Rest, Default) :-
     functor(Option, Name, Arity),
     functor(Found, Name, Arity),
     (   selectchk(Found, Options, Rest) -> true ; selectchk(Name = Value, Options, Rest), arg(1, Found, Value) ).
+
+merge_options(New, Old, Merged) :- exclude('$is_overridden'(New), Old, Kept), append(New, Kept, All), msort(All, Merged).
+
+'$is_overridden'(Options, Option) :- '$option'(Option, Options, _, _).

@@ -2,7 +2,7 @@
 
 /// The libraries whose predicates are at hand without being loaded.
 const PROVIDED: &str = "aggregate apply apply_macros assoc backcomp charsio clpq clpr clp/clpq clp/clpr dcg/basics \
-    dcg/high_order debug dif error gensym heaps iso_ext listing lists main nb_set occurs option ordsets pairs pio \
+    dcg/high_order ctypes debug dif error gensym heaps iso_ext listing lists main nb_set occurs option ordsets pairs pio \
     prolog_code pure_input random rbtrees readutil solution_sequences sort statistics strings system tabling terms \
     ugraphs yall";
 

@@ -10,7 +10,7 @@ retractall(Qualified) :-
     (   '$enumerate'(Head, Place), '$retract'(Place, Head, _), fail ; true ).
 
 abolish(Indicator) :- '$indicated'(Indicator, Name, Arity), abolish(Name, Arity).
-abolish(Name, Arity) :- must_be(atom, Name), functor(Head, Name, Arity), retractall(Head).
+abolish(Name, Arity) :- must_be(atom, Name), functor(Head, Name, Arity), retractall(Head), '$abolish'(Name, Arity).
 
 dynamic(Indicators) :- forall('$indicated'(Indicators, Name, Arity), '$dynamic'(Name, Arity)).
 
@@ -94,6 +94,8 @@ gensym(Base, Atom) :- atom_concat('$gensym', Base, Key), flag(Key, Last, Last + 
 reset_gensym :- forall(( clause('$flag'(Key, _), true), atom(Key), atom_concat('$gensym', _, Key) ), set_flag(Key, 0)).
 reset_gensym(Base) :- atom_concat('$gensym', Base, Key), set_flag(Key, 0).
 
+nb_linkval(Key, Value) :- nb_setval(Key, Value).
+
 nb_current(Key, Value) :- '$global_names'(Keys), member(Key, Keys), nb_getval(Key, Value).
 
 current_op(Priority, Kind, Qualified) :-
@@ -140,8 +142,10 @@ current_prolog_flag(Flag, Value) :-
 '$default_flag'(rational_syntax, compatibility).
 '$default_flag'(unknown, error).
 
-% The collector runs by itself.
+% The collector runs by itself, and --max-memory is the only limit on the stacks.
 garbage_collect.
+
+set_prolog_stack(_, _).
 
 get_time(Seconds) :- '$measure'(clock, Seconds).
 
@@ -172,6 +176,8 @@ time(Goal) :-
 
 print(Term) :- ( current_predicate(portray/1), call(portray, Term) -> true ; writeq(Term) ).
 print(Stream, Term) :- format(Stream, '~p', [Term]).
+
+write_ln(Term) :- writeln(Term).
 
 ansi_format(_, Template, Arguments) :- format(Template, Arguments).
 
@@ -228,6 +234,11 @@ put_code(Stream, Code) :- char_code(Character, Code), put_char(Stream, Character
 
 put(Character) :- ( integer(Character) -> put_code(Character) ; put_char(Character) ).
 
+skip(Code) :- skip(current_input, Code).
+skip(Stream, Wanted) :-
+    (   integer(Wanted) -> Code = Wanted ; char_code(Wanted, Code) ),
+    repeat, get_code(Stream, Next), ( Next =:= Code ; Next =:= -1 ), !.
+
 ttyflush :- flush_output(user_output).
 
 at_end_of_stream :- peek_code(current_input, -1).
@@ -279,7 +290,21 @@ read_file_to_terms(File, Terms, Options) :-
     read_term(Stream, Term, Options),
     (   Term == end_of_file -> Terms = [] ; Terms = [Term|Rest], '$read_terms'(Stream, Options, Rest) ).
 
-phrase_from_file(Body, File) :- read_file_to_codes(File, Codes, []), phrase(Body, Codes).
+phrase_from_file(Body, File) :- phrase_from_file(Body, File, []).
+phrase_from_file(Body, File, Options) :- read_file_to_codes(File, Codes, Options), phrase(Body, Codes).
+
+phrase_from_stream(Body, Stream) :- read_stream_to_codes(Stream, Codes), phrase(Body, Codes).
+
+file_base_name(Path, Name) :- atomic_list_concat(Parts, /, Path), last(Parts, Name).
+
+file_name_extension(Base, Extension, Name) :-
+    (   var(Name)
+    ->  (   ( Extension == '' ; sub_atom(Extension, 0, _, _, '.') ) -> Suffix = Extension ; atom_concat('.', Extension, Suffix) ),
+        (   sub_atom(Base, _, _, 0, Suffix) -> atom_string(Name, Base) ; atom_concat(Base, Suffix, Name) )
+    ;   atomic_list_concat(Parts, '.', Name), append([First|Others], [Last], Parts), \+ sub_atom(Last, _, _, _, /)
+    ->  atomic_list_concat([First|Others], '.', Base), Extension = Last
+    ;   atom_string(Base, Name), Extension = ''
+    ).
 
 % Loading from inside a goal. The loader itself carries out the same directives, where it can point to a fault's place.
 
@@ -288,6 +313,8 @@ consult(Files) :- forall('$one_of'(Files, File), '$load'(File, again)).
 '[|]'(File, Files) :- consult([File|Files]).
 
 ensure_loaded(Files) :- forall('$one_of'(Files, File), '$load'(File, once)).
+
+load_files(Files, _) :- consult(Files).
 
 use_module(Files) :- ensure_loaded(Files).
 use_module(File, _) :- ensure_loaded(File).
@@ -332,6 +359,7 @@ exists_source(File) :- catch('$locate'(File, _, _, _), error(existence_error(_, 
 
 '$load_directive'(Directive) :-
     (   Directive = module(_, Exports) -> forall(member(op(Priority, Kind, Names), Exports), op(Priority, Kind, Names))
+    ;   Directive = initialization(Goal, _) -> ignore(Goal)
     ;   Directive = include(File) -> consult(File)
     ;   memberchk(Directive, [meta_predicate(_), style_check(_), encoding(_)]) -> true
     ;   call(Directive) -> true

@@ -14,6 +14,13 @@ term_variables(Term, Variables, Tail) :- term_variables(Term, Found), append(Fou
 
 term_attvars(Term, Constrained) :- term_variables(Term, Variables), include(attvar, Variables, Constrained).
 
+nonground(Term, Variable) :- term_variables(Term, [Variable|_]).
+
+same_functor(A, B) :- same_functor(A, B, _, _).
+same_functor(A, B, Arity) :- same_functor(A, B, _, Arity).
+same_functor(A, B, Name, Arity) :-
+    (   var(A), nonvar(B) -> functor(B, Name, Arity), functor(A, Name, Arity) ; functor(A, Name, Arity), functor(B, Name, Arity) ).
+
 numbervars(Term) :- numbervars(Term, 0, _).
 
 unify_with_occurs_check(X, X).
@@ -132,6 +139,12 @@ sub_atom_icasechk(Text, Before, Part) :-
     From is At + 1,
     (   '$find_text'(Text, Part, From, Next) -> ( Before = At ; '$occurrence'(Text, Part, Next, Before) ) ; Before = At ).
 
+concat(Left, Right, Whole) :- atom_concat(Left, Right, Whole).
+
+atomic_concat(Left, Right, Whole) :- atomic_list_concat([Left, Right], Whole).
+
+atomics_to_string(List, Separator, String) :- atomic_list_concat(List, Separator, Atom), atom_string(Atom, String).
+
 concat_atom(List, Atom) :- atomic_list_concat(List, Atom).
 concat_atom(List, Separator, Atom) :- atomic_list_concat(List, Separator, Atom).
 
@@ -160,7 +173,7 @@ code_type(Code, Type) :- '$typed_character'(codes, Code, Type).
 
 '$typed_character'(Form, Character, Type) :-
     (   nonvar(Character) -> true
-    ;   (   '$between'(0, 0xd7ff, Code) ; '$between'(0xe000, 0x10ffff, Code) ),
+    ;   '$candidate_code'(Type, Code),
         (   Form = codes -> Character = Code ; char_code(Character, Code) )
     ),
     (   nonvar(Type) -> true
@@ -168,3 +181,36 @@ code_type(Code, Type) :- '$typed_character'(codes, Code, Type).
                       end_of_line, newline, period, quote, paren, digit(_), xdigit(_), upper(_), lower(_)])
     ),
     '$character_type'(Form, Character, Type).
+
+is_alnum(Code) :- code_type(Code, alnum).
+
+is_alpha(Code) :- code_type(Code, alpha).
+
+is_digit(Code) :- code_type(Code, digit).
+
+is_lower(Code) :- code_type(Code, lower).
+
+is_upper(Code) :- code_type(Code, upper).
+
+is_punct(Code) :- code_type(Code, punct).
+
+is_space(Code) :- code_type(Code, space).
+
+is_white(Code) :- code_type(Code, white).
+
+to_lower(Code, Lower) :- code_type(Code, to_upper(Lower)).
+
+to_upper(Code, Upper) :- code_type(Code, to_lower(Upper)).
+
+% The codes worth trying for a type, so that few types need all of Unicode to be searched.
+'$candidate_code'(Type, Code) :-
+    (   compound(Type), Type =.. [Name, Other], memberchk(Name, [upper, lower, to_upper, to_lower]), nonvar(Other)
+    ->  (   integer(Other) -> char_code(Letter, Other) ; Letter = Other ),
+        (   memberchk(Name, [upper, to_upper]) -> upcase_atom(Letter, Changed) ; downcase_atom(Letter, Changed) ),
+        char_code(Changed, Code)
+    ;   nonvar(Type), functor(Type, Name, _),
+        memberchk(Name, [ascii, digit, xdigit, white, end_of_line, newline, period, quote, paren])
+    ->  '$between'(0, 127, Code)
+    ;   '$between'(0, 0xd7ff, Code)
+    ;   '$between'(0xe000, 0x10ffff, Code)
+    ).

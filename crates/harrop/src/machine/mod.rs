@@ -81,7 +81,7 @@ pub(crate) struct Machine {
     /// How many nested goals are running, and the oldest choice point that may catch what the innermost throws.
     nesting: u32,
     catch_floor: usize,
-    /// A term whose one argument lists the global variables that backtracking restores.
+    /// The global variables whose values are on the heap.
     pub(crate) bindings: Word,
 
     pub(crate) store: Store,
@@ -168,6 +168,7 @@ impl Machine {
 
     /// Drops the last query, and the memory that it took.
     pub(crate) fn reset(&mut self) {
+        self.save_globals();
         self.heap.cells.truncate(1);
         self.heap.cells.shrink_to(2 * collect::NURSERY);
         self.heap.trail = Vec::new();
@@ -181,7 +182,7 @@ impl Machine {
         self.tables.start_round();
         self.scopes = vec![Scope::root()];
         (self.cleanup_height, self.heap.stale_ground) = (0, false);
-        self.bindings = self.heap.term(atoms::TUPLE, &[atoms::NIL.into()]);
+        self.bindings = self.heap.term(atoms::TUPLE, &[atoms::NIL.into(); 2]);
         self.streams.tidy();
         self.push_choice(Code::EXHAUSTED, 0);
         self.enter_scope(0);
