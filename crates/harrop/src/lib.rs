@@ -27,6 +27,7 @@ pub use harrop_logic::{Answer, ConstraintSystem, Formula, Term};
 pub use harrop_syntax as syntax;
 pub use harrop_syntax::Dialect;
 pub use harrop_systems as systems;
+pub use machine::Execution;
 pub use outline::PredicateSummary;
 pub use search::Search;
 pub use session::{Answers, Options, Query, Session, Statistics};

@@ -10,7 +10,7 @@ use harrop_syntax::{Diagnostic, Dialect, Name, Operators, Sentence, Sources};
 use crate::database::Setting;
 use crate::error::{Error, Report};
 use crate::load::Loaded;
-use crate::machine::Machine;
+use crate::machine::{Execution, Machine};
 use crate::search::{Run, Search};
 
 /// A program and a machine to run it on. What a query asserts or retracts stays for the next one.
@@ -78,6 +78,11 @@ impl Session {
     /// Sends what the program prints to `output`.
     pub fn set_output(&mut self, output: impl Write + Send + 'static) {
         self.machine.streams.user_output = Box::new(output);
+    }
+
+    /// Says whether clauses are interpreted or run as native code.
+    pub fn set_execution(&mut self, execution: Execution) {
+        self.machine.execution = execution;
     }
 
     /// Lets the programs that are loaded from now on select this system by its name.

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use super::{Address, Instruction, Register};
 use crate::database::{PredicateId, Setting};
 use crate::evaluate::Expression;
+use crate::machine::Native;
 use crate::term::{Functor, Stored, Word};
 
 /// Code is only ever added while a query runs, so a continuation stays valid when its predicate changes.
@@ -34,6 +35,7 @@ pub(crate) struct Code {
     pub(crate) closures: FxHashMap<Word, PredicateId>,
     /// Whether any site commits.
     pub(crate) commits: bool,
+    pub(crate) native: Native,
 }
 
 /// A place where a predicate is called.
@@ -103,6 +105,7 @@ impl Code {
     pub(crate) const EXHAUSTED: Address = 2;
     /// Follows a call, as every continuation does.
     pub(crate) const SUCCEED: Address = 4;
+    pub(crate) const NATIVE: Address = 5;
     /// The site of the calls that the machine itself makes.
     pub(crate) const NO_SITE: u32 = 0;
 
@@ -115,6 +118,7 @@ impl Code {
                 Instruction::Exhausted,
                 start,
                 Instruction::Succeed,
+                Instruction::Native,
             ],
             entries: Vec::new(),
             rules: Vec::new(),
@@ -129,6 +133,7 @@ impl Code {
             goals: FxHashMap::default(),
             closures: FxHashMap::default(),
             commits: false,
+            native: Native::default(),
         }
     }
 
@@ -152,13 +157,18 @@ impl Code {
     /// Has the predicate linked again at its next call.
     pub(crate) fn unlink(&mut self, predicate: PredicateId) {
         if let Some(entry) = self.entries.get_mut(predicate.0 as usize) {
-            *entry = 0;
+            self.native.stale |= std::mem::take(entry) != 0;
         }
+    }
+
+    pub(crate) fn unlink_entries(&mut self) {
+        self.entries.clear();
+        self.native.stale = true;
     }
 
     /// Has everything compiled again, after a name has changed its meaning.
     pub(crate) fn unlink_all(&mut self) {
-        self.entries.clear();
+        self.unlink_entries();
         self.rules.clear();
         self.callees.clear();
     }

@@ -180,6 +180,8 @@ pub(crate) enum Instruction {
     /// Drops this many assumed clauses.
     Discharge(u32),
 
+    /// Goes over to native code.
+    Native,
     /// The goal is proved.
     Succeed,
     /// The goal has no more proofs.

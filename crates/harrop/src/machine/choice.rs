@@ -7,7 +7,7 @@ use crate::fault::{Fault, Outcome};
 use crate::term::Word;
 
 /// The state to go back to.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Choice {
     pub(super) alternative: Address,
     pub(super) continuation: Address,
@@ -18,7 +18,7 @@ pub(super) struct Choice {
     /// Where its registers start in `Machine::saved`.
     pub(super) saved: u32,
     /// It belongs to a `catch/3`.
-    catches: bool,
+    pub(super) catches: bool,
     /// Cutting it sets off a cleanup.
     pub(super) cleans_up: bool,
     pub(super) context: Context,

@@ -8,6 +8,7 @@ mod collect;
 mod fair;
 mod indexed;
 mod nested;
+mod native;
 mod run;
 mod scope;
 mod structure;
@@ -24,6 +25,8 @@ use harrop_syntax::{Dialect, Operators};
 
 pub(crate) use capture::Bag;
 pub(crate) use fair::Fair;
+pub use native::Execution;
+pub(crate) use native::Native;
 pub(crate) use scope::ScopeKind;
 pub(crate) use suspend::{Skeleton, Suspension};
 pub(crate) use tabled::TableStep;
@@ -93,6 +96,7 @@ pub(crate) struct Machine {
     pub(crate) roots: Vec<Word>,
     pub(crate) fair: Option<Fair>,
     pub(crate) budget: Budget,
+    pub(crate) execution: Execution,
     /// The predicate that was being called at the last poll.
     pub(crate) busy_with: Option<PredicateId>,
     pub(crate) collections: u64,
@@ -147,6 +151,7 @@ impl Machine {
             roots: Vec::new(),
             fair: None,
             budget: Budget::unlimited(),
+            execution: Execution::default(),
             busy_with: None,
             collections: 0,
             code: Code::new(),
@@ -195,7 +200,7 @@ impl Machine {
         }
         self.tables.prepare();
         if fair != self.fair.is_some() {
-            self.code.entries.clear();
+            self.code.unlink_entries();
         }
         (self.budget, self.fair) = (budget, fair.then(Fair::default));
     }

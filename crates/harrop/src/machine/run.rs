@@ -14,36 +14,38 @@ impl Machine {
     pub(super) fn run(&mut self, start: Outcome<Address>) -> Outcome {
         let mut next = start;
         loop {
-            match next.and_then(|address| self.dispatch(address)) {
-                Ok(proved) => return Ok(proved),
+            match next.and_then(|address| self.dispatch::<false>(address)) {
+                Ok(end) => return Ok(end == Code::SUCCEED),
                 Err(fault) => next = Ok(self.raise(fault)?),
             }
         }
     }
 
+    /// Runs instructions until the goal ends or, with `ONCE`, just one. Gives the address that it has come to.
     #[inline(never)]
-    fn dispatch(&mut self, mut at: Address) -> Outcome {
+    pub(super) fn dispatch<const ONCE: bool>(&mut self, mut at: Address) -> Outcome<Address> {
         'next: loop {
+            macro_rules! go {
+                ($address:expr) => {{
+                    at = $address;
+                    if ONCE {
+                        return Ok(at);
+                    }
+                    continue 'next;
+                }};
+            }
             /// Goes on if the test holds, and else backtracks.
             macro_rules! test {
                 ($holds:expr) => {
                     if $holds {
-                        at += 1;
-                        continue 'next;
+                        go!(at + 1)
                     }
                 };
             }
             macro_rules! step {
                 ($action:expr) => {{
                     $action;
-                    at += 1;
-                    continue 'next;
-                }};
-            }
-            macro_rules! go {
-                ($address:expr) => {{
-                    at = $address;
-                    continue 'next;
+                    go!(at + 1)
                 }};
             }
             macro_rules! or_bail {
@@ -192,10 +194,10 @@ impl Machine {
                 Instruction::Assume(tuple, clause) => step!(self.assume(clause, self.x[tuple])),
                 Instruction::Discharge(count) => step!(self.discharge(count)),
 
-                Instruction::Succeed => return Ok(true),
-                Instruction::Exhausted => return Ok(false),
+                Instruction::Native => go!(self.run_native()?),
+                Instruction::Succeed | Instruction::Exhausted => return Ok(at),
             }
-            at = self.backtrack();
+            go!(self.backtrack())
         }
     }
 
@@ -215,10 +217,11 @@ impl Machine {
         if self.heap.countdown < 0 && !self.poll(predicate)? {
             return Ok(Code::FAIL);
         }
-        match self.code.entries.get(predicate.0 as usize) {
-            Some(&entry) if entry != 0 => Ok(entry),
-            _ => self.link(predicate).map_err(|fault| fault.at(self.code.sites[site as usize].span)),
-        }
+        let entry = match self.code.entries.get(predicate.0 as usize) {
+            Some(&entry) if entry != 0 => entry,
+            _ => self.link(predicate).map_err(|fault| fault.at(self.code.sites[site as usize].span))?,
+        };
+        Ok(self.consider_native(entry))
     }
 
     #[inline(always)]

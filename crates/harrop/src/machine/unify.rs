@@ -11,6 +11,9 @@ use super::Machine;
 use crate::fault::Outcome;
 use crate::term::Word;
 
+/// The compounds that the recursive occurs check may enter before it gives way to the one with its own stack.
+const QUICK_CHECK: u32 = 64;
+
 /// A compound that the walk is inside.
 pub(super) struct Visit {
     /// The cell that points to it, or 0.
@@ -69,8 +72,17 @@ impl Machine {
         variable.same_but_address(Word::variable(0, self.heap.level).loose())
     }
 
+    /// `unify` without its quickest cases. The words are dereferenced.
     #[inline(never)]
     pub(super) fn unify_slowly(&mut self, left: Word, right: Word) -> Outcome {
+        // The usual case: an output is bound to a term that is small or mostly known to be ground.
+        if left.is_variable() && left.is_plain() && right.is_compound() && left.payload() == self.heap.level {
+            let mut allowance = QUICK_CHECK;
+            if let Some(right) = self.quick_check(left.address(), right, &mut allowance) {
+                self.heap.set(left.address(), right);
+                return Ok(true);
+            }
+        }
         let unified = self.unify_terms(left, right)?;
         if self.store.has_pending() { self.conclude(unified) } else { Ok(unified) }
     }
@@ -171,6 +183,26 @@ impl Machine {
         if variable.is_constrained() {
             self.store.note_bound(variable.payload());
         }
+    }
+
+    /// The compound, marked if it is ground, where a short recursive walk shows that it does not hold the variable.
+    fn quick_check(&mut self, variable: u32, term: Word, allowance: &mut u32) -> Option<Word> {
+        *allowance = allowance.checked_sub(1)?;
+        let mut ground = true;
+        for cell in term.address()..term.address() + self.heap.symbols.arity(term.functor()) as u32 {
+            let argument = self.heap.deref(self.heap.cell(cell));
+            if argument.is_variable() {
+                ground = false;
+                (argument.address() != variable).then_some(())?;
+            } else if !argument.is_ground() {
+                let checked = self.quick_check(variable, argument, allowance)?;
+                ground &= checked.is_ground();
+                if checked.is_ground() {
+                    self.heap.set(cell, checked);
+                }
+            }
+        }
+        Some(if ground { term.known_ground() } else { term })
     }
 
     /// Walks the compound that a variable of this level is to be bound to.

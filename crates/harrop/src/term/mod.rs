@@ -12,4 +12,4 @@ pub(crate) use heap::{Change, Heap};
 pub(crate) use number::Number;
 pub(crate) use stored::Stored;
 pub(crate) use symbols::{Symbols, atoms};
-pub(crate) use word::{Atom, BlobKind, Functor, View, Word};
+pub(crate) use word::{Atom, BlobKind, Functor, View, Word, bits};

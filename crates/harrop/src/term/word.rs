@@ -15,6 +15,7 @@
 
 /// A term, or a pointer to one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(transparent)]
 pub(crate) struct Word(pub(super) u64);
 
 /// An interned name.
@@ -60,6 +61,20 @@ const CONSTRAINED: u64 = 1 << 5;
 const UNIVERSAL: u64 = 1 << 6;
 const PAYLOAD_SHIFT: u32 = 7;
 const LOW_HALF: u64 = u32::MAX as u64;
+
+/// The same layout, for native code.
+pub(crate) mod bits {
+    pub(crate) const TAG: u8 = super::TAG as u8;
+    pub(crate) const GROUND: u8 = super::GROUND as u8;
+    pub(crate) const COMPOUND: u8 = super::COMPOUND as u8;
+    pub(crate) const INTEGER: u8 = super::INTEGER as u8;
+    pub(crate) const BLOB: u8 = super::BLOB as u8;
+    /// Set in the tags of integers and atoms, which point to nothing.
+    pub(crate) const IMMEDIATE: u8 = 2;
+    pub(crate) const LOOSE: u8 = super::LOOSE as u8;
+    pub(crate) const NOT_PLAIN: u8 = (super::CONSTRAINED | super::UNIVERSAL) as u8;
+    pub(crate) const PAYLOAD_SHIFT: u8 = super::PAYLOAD_SHIFT as u8;
+}
 
 impl Word {
     /// No term: a filler, and the index key that matches anything. No variable lives at address 0.

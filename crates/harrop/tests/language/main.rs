@@ -7,7 +7,7 @@ mod search;
 use std::io::Write;
 use std::sync::{Arc, Mutex};
 
-use harrop::{Dialect, Session};
+use harrop::{Dialect, Execution, Session};
 
 /// What a program has printed.
 #[derive(Clone, Default)]
@@ -49,21 +49,25 @@ fn outcome(session: &mut Session, goal: &str, most: usize) -> String {
     if answers.is_empty() { rest + "false" } else { answers.join(" | ") + &rest }
 }
 
-/// Runs each goal in one session. An expectation that ends in ` | ...` is about the first answers only, and one that
+/// Runs the goals in one session by the interpreter, and in another as native code. An expectation that ends in ` | ...` is about the first answers only, and one that
 /// starts with `error: ` names a part of the message.
 #[track_caller]
 fn check_in(dialect: Dialect, program: &str, cases: &[(&str, &str)]) {
-    let mut session = session(program, dialect);
     let mut wrong = Vec::new();
-    for (goal, expected) in cases {
+    let mut sessions = [Execution::Interpreted, Execution::Native].map(|execution| {
+        let mut session = session(program, dialect);
+        session.set_execution(execution);
+        session
+    });
+    for ((goal, expected), way) in [0, 1].into_iter().flat_map(|way| cases.iter().map(move |case| (case, way))) {
         let first = expected.strip_suffix(" | ...");
-        let got = outcome(&mut session, goal, first.map_or(100, |first| first.split(" | ").count()));
+        let got = outcome(&mut sessions[way], goal, first.map_or(100, |first| first.split(" | ").count()));
         let is_right = match expected.strip_prefix("error: ") {
             Some(part) => got.starts_with("error: ") && got.contains(part),
             None => got == first.unwrap_or(expected),
         };
         if !is_right {
-            wrong.push(format!("?- {goal}\n   expected {expected}\n   got      {got}"));
+            wrong.push(format!("?- {goal} (way {way})\n   expected {expected}\n   got      {got}"));
         }
     }
     assert!(wrong.is_empty(), "\n{}", wrong.join("\n"));
