@@ -32,7 +32,7 @@ fn selection_keeps_every_clause_that_can_match() {
 
 #[test]
 fn deterministic_calls_leave_no_choice_point() {
-    let facts: String = (0..200).map(|n| format!("square({n}, {}).", n * n)).collect();
+    let facts: String = (0..200).map(|n| format!("square({n}, {}). ", n * n)).collect();
     let program =
         facts + "down(N) :- N > 0, down(N - 1).  down(N) :- N =< 0.  last([X], X).  second(_, a, 1). second(_, b, 2).";
     let mut session = session(&program, Dialect::Harrop);
