@@ -119,29 +119,32 @@ impl Field {
         Ok(current.first().map(|&constant| self.scaled(&factor, self.invert(constant))))
     }
 
-    /// The determinant of the Sylvester matrix, as a numerator and a nonzero denominator. The lists are not empty,
-    /// may have leading zeros, and are used up.
-    pub(crate) fn resultant<'a>(self, mut a: &'a mut Vec<u64>, mut b: &'a mut Vec<u64>) -> (u64, u64) {
+    /// Writes the subresultant with as many coefficients as `output` has, times the nonzero denominator returned.
+    /// The inputs are longer than that, may have leading zeros, and are used up.
+    pub(crate) fn subresultant<'a>(self, mut a: &'a mut Vec<u64>, mut b: &'a mut Vec<u64>, output: &mut [u64]) -> u64 {
         let (mut numerator, mut denominator) = (self.one, self.one);
         loop {
-            let (m, n) = (a.len() - 1, b.len() - 1);
+            // The matrix has n rows of `a` and m rows of `b`.
+            let (m, n, leading) = (a.len() - output.len(), b.len() - output.len(), b[b.len() - 1]);
             if n == 0 {
-                return (self.mul(numerator, self.pow(b[0], m as u64)), denominator);
+                let factor = self.mul(numerator, self.pow(leading, m as u64 - 1));
+                output.iter_mut().zip(b).for_each(|(value, c)| *value = self.mul(*c, factor));
+                return denominator;
             }
-            if m > 0 && b[n] == 0 {
+            if m > 0 && leading == 0 {
                 // The first column has one entry left.
-                numerator = self.mul(numerator, a[m]);
+                numerator = self.mul(numerator, a[a.len() - 1]);
                 b.pop();
-            } else if m < n {
+                continue;
+            }
+            if m < n {
                 std::mem::swap(&mut a, &mut b);
-                numerator = if m * n % 2 == 1 { self.neg(numerator) } else { numerator };
             } else {
                 // Each step scales n rows by the leading coefficient, and then expands along a column that holds it.
                 (n..=m).for_each(|_| self.cancel_leading(a, b));
-                let steps = m - n + 1;
-                denominator = self.mul(denominator, self.pow(b[n], (steps * (n - 1)) as u64));
-                numerator = if steps * n % 2 == 1 { self.neg(numerator) } else { numerator };
+                denominator = self.mul(denominator, self.pow(leading, ((m - n + 1) * (n - 1)) as u64));
             }
+            numerator = if m * n % 2 == 1 { self.neg(numerator) } else { numerator };
         }
     }
 }

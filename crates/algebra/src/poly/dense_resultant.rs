@@ -1,4 +1,4 @@
-//! Resultants by evaluation and interpolation modulo primes (Collins, J. ACM 18, 1971).
+//! Resultants and single subresultants by evaluation and interpolation modulo primes (Collins, J. ACM 18, 1971).
 //!
 //! The Sylvester determinant is evaluated on a grid as large as its degree bounds, modulo enough primes to pass
 //! Hadamard's bound. The determinant commutes with evaluation even where a degree drops, so no point and no prime
@@ -11,10 +11,11 @@ use crate::{Budget, Int, Stop};
 
 const MOST_POINTS: usize = 1 << 23;
 
-/// A resultant to be computed, with its bounds.
+/// A subresultant to be computed, with its bounds. The resultant is the one of index 0.
 pub(super) struct DenseResultant<'a> {
     inputs: [&'a Poly; 2],
     variable: u32,
+    index: usize,
     /// The other variables, highest first.
     axes: Vec<Axis>,
     /// The number of coefficients of each input in `variable`.
@@ -33,27 +34,29 @@ struct Axis {
 
 impl<'a> DenseResultant<'a> {
     /// `None` if the grid, or the work at one point of it, would be too large.
-    pub(super) fn plan(a: &'a Poly, b: &'a Poly, variable: u32) -> Option<Self> {
+    pub(super) fn plan(a: &'a Poly, b: &'a Poly, variable: u32, index: usize) -> Option<Self> {
         let (m, n) = (a.degree(variable) as usize, b.degree(variable) as usize);
         if m * n > MOST_POINTS {
             return None;
         }
-        let (mut axes, mut points, mut input_size) = (Vec::new(), 1usize, m + n + 2);
+        let (mut axes, mut points, mut input_size) = (Vec::new(), index + 1, m + n + 2);
         for (v, degree) in a.hull().lcm(&b.hull()).powers().filter(|p| p.0 != variable) {
             // Giving `variable` a weight w bounds the degree as in Bezout's theorem.
             let bound = |w: i64| {
                 let weight =
                     |term: &(Monomial, Int)| i64::from(term.0.degree(v)) + w * i64::from(term.0.degree(variable));
                 let [in_a, in_b] = [a, b].map(|poly| poly.terms().iter().map(weight).max().unwrap_or(0));
-                (n as i64 * in_a + m as i64 * in_b - w * (m * n) as i64).max(0) as usize
+                let absorbed = m * n - index * index - if w > 0 { index } else { 0 };
+                ((n - index) as i64 * in_a + (m - index) as i64 * in_b - w * absorbed as i64).max(0) as usize
             };
             let length = (-1..=2).map(bound).min()? + 1;
             points = points.checked_mul(length).filter(|&points| points <= MOST_POINTS)?;
             input_size = input_size.checked_mul(degree as usize + 1).filter(|&size| size <= MOST_POINTS)?;
             axes.push(Axis { variable: v, input_length: degree as usize + 1, length });
         }
-        let bits = (n * squared_row_norm(a, variable).bits() + m * squared_row_norm(b, variable).bits()) / 2 + 2;
-        Some(Self { inputs: [a, b], variable, axes, lengths: [m + 1, n + 1], points, bits })
+        let [a_row, b_row] = [a, b].map(|poly| squared_row_norm(poly, variable).bits());
+        let bits = ((n - index) * a_row + (m - index) * b_row) / 2 + 2;
+        Some(Self { inputs: [a, b], variable, index, axes, lengths: [m + 1, n + 1], points, bits })
     }
 
     /// The running time, in steps of fuel.
@@ -62,7 +65,7 @@ impl<'a> DenseResultant<'a> {
         let evaluation = self.axes.last().map_or(0, |axis| axis.input_length * (m + n));
         let interpolation: usize = self.axes.iter().map(|axis| axis.length).sum();
         let primes = self.bits / 61 + 1;
-        let per_point = 2 * m * n + 16 * n + evaluation + interpolation + 4 * primes + 16;
+        let per_point = (2 * m * n + 16 * n + evaluation) / (self.index + 1) + interpolation + 4 * primes + 16;
         (self.points.saturating_mul(per_point).saturating_add(1024).saturating_mul(primes) / 512) as u64
     }
 
@@ -83,7 +86,10 @@ impl<'a> DenseResultant<'a> {
         let degrees = Monomial::from_powers(self.axes.iter().map(|axis| (axis.variable, axis.length as u32 - 1)));
         let packing = Packing::new(&degrees).expect("the grid is small");
         let present = values.into_iter().enumerate().rev().filter(|(_, value)| !value.is_zero());
-        Ok(Poly::from_sorted(present.map(|(key, value)| (packing.unpack(key as u64), value)).collect()))
+        let monomial = |key: usize| {
+            packing.unpack((key / (self.index + 1)) as u64).with_degree(self.variable, (key % (self.index + 1)) as u32)
+        };
+        Ok(Poly::from_terms(present.map(|(key, value)| (monomial(key), value))))
     }
 
     /// A dense array over the axes, whose every entry is the coefficients of both inputs.
@@ -125,12 +131,12 @@ struct Grid<'a> {
 }
 
 impl Grid<'_> {
-    /// Fills `output` with the resultant's coefficients, densely over `axes`.
+    /// Fills `output` with the coefficients, densely over `axes` and then the powers of the main variable.
     fn resultants(&self, axes: &[Axis], input: &[u64], output: &mut [u64]) -> Result<(), Stop> {
         let mut scratch = [Vec::new(), Vec::new()];
         let Some((axis, inner)) = axes.split_first() else {
-            let (numerator, denominator) = self.determinant(input, &mut scratch)?;
-            output[0] = self.field.mul(numerator, self.field.invert(denominator));
+            let denominator = self.determinants(input, &mut scratch, output)?;
+            self.divide_all(output, &[denominator]);
             return Ok(());
         };
         let (field, width) = (self.field, output.len() / axis.length);
@@ -143,9 +149,7 @@ impl Grid<'_> {
                 slice.iter_mut().zip(layer).for_each(|(value, &c)| *value = field.add(field.mul(*value, point), c));
             }
             if inner.is_empty() {
-                let (numerator, denominator) = self.determinant(&slice, &mut scratch)?;
-                row[0] = numerator;
-                denominators.push(denominator);
+                denominators.push(self.determinants(&slice, &mut scratch, row)?);
             } else {
                 self.resultants(inner, &slice, row)?;
             }
@@ -156,23 +160,22 @@ impl Grid<'_> {
         self.interpolate(output, width)
     }
 
-    fn determinant(&self, input: &[u64], [a, b]: &mut [Vec<u64>; 2]) -> Result<(u64, u64), Stop> {
+    fn determinants(&self, input: &[u64], [a, b]: &mut [Vec<u64>; 2], output: &mut [u64]) -> Result<u64, Stop> {
         spend(self.budget, 2 * self.lengths[0] * self.lengths[1])?;
         input[..self.lengths[0]].clone_into(a);
         input[self.lengths[0]..].clone_into(b);
-        Ok(self.field.resultant(a, b))
+        Ok(self.field.subresultant(a, b, output))
     }
 
-    /// Divides each value by its denominator, with one inversion in all.
+    /// Divides each row of values by its denominator, with one inversion in all.
     fn divide_all(&self, values: &mut [u64], denominators: &[u64]) {
-        let (field, mut product) = (self.field, self.field.one);
-        for (value, &denominator) in values.iter_mut().zip(denominators) {
-            (*value, product) = (field.mul(*value, product), field.mul(product, denominator));
-        }
-        let mut inverse = field.invert(product);
-        for (value, &denominator) in values.iter_mut().zip(denominators).rev() {
-            (*value, inverse) = (field.mul(*value, inverse), field.mul(inverse, denominator));
-        }
+        let (field, width) = (self.field, values.len() / denominators.len());
+        let scale = |factor, (row, &denominator): (&mut [u64], &u64)| {
+            row.iter_mut().for_each(|value| *value = field.mul(*value, factor));
+            field.mul(factor, denominator)
+        };
+        let product = values.chunks_mut(width).zip(denominators).fold(field.one, scale);
+        values.chunks_mut(width).zip(denominators).rev().fold(field.invert(product), scale);
     }
 
     /// Turns rows of values at 0, 1, 2, ... into rows of coefficients, by Newton's forward differences.

@@ -11,6 +11,8 @@ use crate::{Budget, Int, Stop};
 
 /// The chain is given one part in this many of the modular method's cost.
 const CHAIN_SHARE: u64 = 4;
+/// Past this index, the whole chain is cheaper than its members one by one.
+const LAST_SINGLE_INDEX: u32 = 3;
 
 impl Poly {
     /// The resultant in a variable: the determinant of the Sylvester matrix, or 0 if either polynomial is.
@@ -33,7 +35,7 @@ impl Poly {
             let chain = chain(self.coefficients(variable), other.coefficients(variable), budget)?;
             Ok(chain.last().filter(|last| last.len() == 1).map_or_else(Self::zero, |last| last[0].clone()))
         };
-        let Some(dense) = DenseResultant::plan(self, other, variable) else { return by_chain(budget) };
+        let Some(dense) = DenseResultant::plan(self, other, variable, 0) else { return by_chain(budget) };
         match by_chain(&budget.with_fuel(dense.cost() / CHAIN_SHARE)) {
             Err(Stop::Fuel) => dense.run(budget),
             result => result,
@@ -92,6 +94,32 @@ impl Poly {
         };
         Ok(chain.iter().rev().map(signed).collect())
     }
+
+    /// For a caller that goes up through [`Poly::subresultants`] until one suits it: either all those from `index`
+    /// on, and true, or where that would cost far more, just the one at `index` if it is regular.
+    pub(crate) fn subresultants_from(
+        &self,
+        other: &Self,
+        variable: u32,
+        index: u32,
+        budget: &Budget,
+    ) -> Result<(Vec<Self>, bool), Stop> {
+        let all = |budget: &Budget| {
+            let mut chain = self.subresultants(other, variable, budget)?;
+            chain.retain(|subresultant| subresultant.degree(variable) >= index);
+            Ok((chain, true))
+        };
+        let worthwhile = index <= LAST_SINGLE_INDEX && self.degree(variable).min(other.degree(variable)) > index.max(2);
+        let plan = worthwhile.then(|| DenseResultant::plan(self, other, variable, index as usize)).flatten();
+        let Some(dense) = plan else { return all(budget) };
+        match all(&budget.with_fuel(if index == 0 { 2 * dense.cost() / CHAIN_SHARE } else { 0 })) {
+            Err(Stop::Fuel) => {
+                let single = Some(dense.run(budget)?).filter(|s| !s.is_zero() && s.degree(variable) == index);
+                Ok((Vec::from_iter(single), false))
+            }
+            result => result,
+        }
+    }
 }
 
 fn negated_if(negate: bool, poly: Poly) -> Poly {
@@ -148,4 +176,32 @@ fn following(a: &[Poly], b: &[Poly], c: &[Poly], principal: &Poly, budget: &Budg
     }
     while result.pop_if(|coefficient| coefficient.is_zero()).is_some() {}
     Ok(result)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Monomial;
+    use crate::modular::Random;
+
+    #[test]
+    fn single_subresultants_agree_with_the_chain() {
+        let (mut random, budget) = (Random::default(), Budget::unlimited());
+        for case in 0..600 {
+            let (variables, terms, main) = (1 + case % 3, 2 + case % 7, case % 2);
+            let mut term = |_| {
+                let monomial = Monomial::from_powers((0..variables).map(|v| (v, random.below(6) as u32)));
+                (monomial, Int::from(random.below(7) as i64 - 3).pow(1 + 40 * (case % 5 / 4)))
+            };
+            let [a, b] = [(); 2].map(|()| Poly::from_terms((0..terms).map(&mut term)));
+            let chain = a.subresultants(&b, main, &budget).unwrap();
+            for index in 0..a.degree(main).min(b.degree(main)) {
+                let single = DenseResultant::plan(&a, &b, main, index as usize).unwrap().run(&budget).unwrap();
+                match chain.iter().find(|subresultant| subresultant.degree(main) == index) {
+                    Some(expected) => assert_eq!(&single, expected, "{a}; {b}"),
+                    None => assert!(single.coefficient(main, index).is_zero(), "{a}; {b}"),
+                }
+            }
+        }
+    }
 }

@@ -145,9 +145,15 @@ impl Tower<'_> {
             return Ok(Poly::from_upoly(free, &a.normalized_gcd(&b, self.budget)?));
         }
         let (long, short) = if (a.degree(free), a) >= (b.degree(free), b) { (a, b) } else { (b, a) };
-        for subresultant in self.chain(long, short)?.iter() {
-            if self.sign(&subresultant.principal)? != 0 {
-                return Ok(subresultant.poly.clone());
+        for index in 0..short.degree(free) {
+            let (subresultants, complete) = self.chain(long, short, index)?;
+            for subresultant in subresultants.iter() {
+                if self.sign(&subresultant.principal)? != 0 {
+                    return Ok(subresultant.poly.clone());
+                }
+            }
+            if complete {
+                break;
             }
         }
         Ok(short.clone())

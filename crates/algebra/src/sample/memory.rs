@@ -11,10 +11,13 @@ const MOST_BYTES: usize = 32 << 20;
 
 #[derive(Default)]
 pub(super) struct Memory {
-    chains: FxHashMap<(Poly, Poly), Arc<[Subresultant]>>,
+    chains: FxHashMap<(Poly, Poly, u32), Stretch>,
     factors: FxHashMap<Poly, Arc<[Poly]>>,
     bytes: usize,
 }
+
+/// Consecutive regular subresultants, and whether they end the chain.
+type Stretch = (Arc<[Subresultant]>, bool);
 
 /// A subresultant without its integer content, and its leading coefficient.
 pub(super) struct Subresultant {
@@ -23,9 +26,9 @@ pub(super) struct Subresultant {
 }
 
 impl Tower<'_> {
-    /// The regular subresultants in the free variable, by ascending degree.
-    pub(super) fn chain(&self, a: &Poly, b: &Poly) -> Result<Arc<[Subresultant]>, Stop> {
-        let key = (a.clone(), b.clone());
+    /// Regular subresultants in the free variable, by ascending degree from `index`.
+    pub(super) fn chain(&self, a: &Poly, b: &Poly, index: u32) -> Result<Stretch, Stop> {
+        let key = (a.clone(), b.clone(), index);
         if let Some(chain) = lock(self.memory).chains.get(&key) {
             return Ok(chain.clone());
         }
@@ -33,9 +36,10 @@ impl Tower<'_> {
             let poly = poly.primitive();
             Subresultant { principal: poly.leading_coefficient(self.free()), poly }
         };
-        let chain: Arc<[_]> = a.subresultants(b, self.free(), self.budget)?.iter().map(entry).collect();
-        self.make_room(chain.iter().map(|entry| &entry.poly).chain([a, b])).chains.insert(key, chain.clone());
-        Ok(chain)
+        let (polys, complete) = a.subresultants_from(b, self.free(), index, self.budget)?;
+        let stretch: Stretch = (polys.iter().map(entry).collect(), complete);
+        self.make_room(polys.iter().chain([a, b])).chains.insert(key, stretch.clone());
+        Ok(stretch)
     }
 
     /// The distinct irreducible factors.

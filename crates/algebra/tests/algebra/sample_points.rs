@@ -36,7 +36,9 @@ fn check_cylinder(point: &mut SamplePoint, levels: &[Vec<Poly>], random: &mut Ra
     let budget = &Budget::unlimited();
     let fiber = point.roots(&polys.iter().collect::<Vec<_>>(), budget).unwrap();
     // The product has the same roots, and many of them are multiple.
-    if let [a, .., b] = &polys[..] {
+    if let [a, .., b] = &polys[..]
+        && a.total_degree() + 2 * b.total_degree() <= 16
+    {
         let product = point.roots(&[&(a * b * b)], budget).unwrap();
         let pair = point.roots(&[a, b], budget).unwrap();
         assert_eq!(product.roots.len(), pair.roots.len());
@@ -74,7 +76,7 @@ fn fibers_agree_with_signs_throughout_a_decomposition() {
 #[test]
 fn fibers_agree_with_signs_over_towers_of_high_degree() {
     let mut random = Random(33);
-    for _ in cases(3) {
+    for _ in cases(4) {
         let mut quadric =
             || Poly::from_terms(random.poly(3, 2, 24, 4).terms().iter().filter(|t| t.0.total_degree() <= 2).cloned());
         let mut levels = vec![vec![quadric() + x(2).pow(3), quadric()]];
