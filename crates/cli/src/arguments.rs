@@ -6,6 +6,7 @@ use std::time::Duration;
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 use harrop::Search;
 
+use crate::explain::{Explain, Verify};
 use crate::units::{parse_seconds, parse_size};
 
 const EXIT_STATUS: &str = "Exit status: 0 if every query had an answer, 1 if one had none, 2 for an error, \
@@ -32,6 +33,10 @@ pub enum Command {
     Run(Box<Run>),
     /// Report errors and warnings, without running anything
     Check(Check),
+    /// Check saved proofs against their program, rule by rule
+    #[command(after_help = "Exit status: 0 if every proof is valid, 1 if one is not, 2 if a file cannot be read, \
+        3 if time or memory ran out.")]
+    Verify(Verify),
     /// Print the script that completes harrop's arguments in a shell
     Completions {
         /// The shell that will read the script
@@ -54,6 +59,8 @@ pub struct Run {
     pub format: Format,
     #[command(flatten)]
     pub settings: Settings,
+    #[command(flatten)]
+    pub explain: Explain,
 }
 
 #[derive(Args)]

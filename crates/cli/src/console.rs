@@ -32,6 +32,8 @@ struct State {
     shares_screen: bool,
     shows_transient: bool,
     is_blank: bool,
+    /// Standard output holds a document, so all else goes to standard error.
+    is_diverted: bool,
     /// Of the current query.
     answers: u64,
 }
@@ -45,6 +47,7 @@ impl Console {
             shares_screen: io::stdout().is_terminal() && io::stderr().is_terminal(),
             shows_transient: false,
             is_blank: true,
+            is_diverted: false,
             answers: 0,
         };
         Console { format, state: Arc::new(Mutex::new(state)) }
@@ -107,6 +110,16 @@ impl Console {
             Format::Json => self.lock().event(&[(key, text)]),
             _ => self.lock().line(&[text.trim_end_matches('\n')]),
         }
+    }
+
+    /// Writes a part of a document. From then on, standard output has nothing else.
+    pub fn document(&self, text: &str) {
+        let mut state = self.lock();
+        state.flush();
+        state.is_diverted = false;
+        state.buffer.extend_from_slice(text.as_bytes());
+        state.flush();
+        state.is_diverted = true;
     }
 
     /// Ends a query, or a loading that did not go through.
@@ -241,10 +254,10 @@ impl State {
         if self.buffer.is_empty() {
             return;
         }
-        if self.shares_screen {
+        if self.shares_screen || self.is_diverted {
             self.erase_transient();
         }
-        let mut stdout = io::stdout().lock();
+        let stdout: &mut dyn Write = if self.is_diverted { &mut io::stderr().lock() } else { &mut io::stdout().lock() };
         let written = stdout.write_all(&self.buffer).and_then(|()| stdout.flush());
         self.buffer.clear();
         self.buffer.shrink_to(2 * BUFFER_SIZE);

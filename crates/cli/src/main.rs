@@ -5,6 +5,7 @@
 
 mod arguments;
 mod console;
+mod explain;
 mod monitor;
 mod platform;
 mod reference;
@@ -53,6 +54,7 @@ fn dispatch(arguments: Arguments, console: &Console, monitor: &Monitor) -> Statu
         None => toplevel::run(arguments.program, arguments.settings, console, monitor),
         Some(Command::Run(arguments)) => run::run(&arguments, console, monitor),
         Some(Command::Check(arguments)) => run::check(&arguments, console, monitor),
+        Some(Command::Verify(arguments)) => explain::verify(&arguments, console, monitor),
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "harrop", &mut script);

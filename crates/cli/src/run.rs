@@ -7,6 +7,7 @@ use harrop::syntax::Diagnostic;
 
 use crate::arguments::{Check, Program, Run, Settings};
 use crate::console::Console;
+use crate::explain::Explainer;
 use crate::monitor::Monitor;
 use crate::runner::{Next, Runner};
 use crate::status::{End, Status};
@@ -17,8 +18,12 @@ pub fn run(arguments: &Run, console: &Console, monitor: &Monitor) -> Status {
     }
     // The process is about to end, and taking a large program apart first would only cost time.
     let runner = &mut *ManuallyDrop::new(Runner::new(arguments.settings, console, monitor));
+    match Explainer::begin(arguments.explain.clone(), &arguments.program, console) {
+        Ok(explainer) => runner.explainer = explainer,
+        Err(status) => return status,
+    }
     if let Err(status) = runner.load(&arguments.program) {
-        return status;
+        return status.max(runner.explainer.finish(console));
     }
     let own = if arguments.queries.is_empty() { runner.session.queries().to_vec() } else { Vec::new() };
     let mut status = Status::Success;
@@ -36,7 +41,7 @@ pub fn run(arguments: &Run, console: &Console, monitor: &Monitor) -> Status {
     if own.is_empty() && arguments.queries.is_empty() && console.is_blank() {
         console.report("note: the program has no `?-` queries; give a goal with -q");
     }
-    status
+    status.max(runner.explainer.finish(console))
 }
 
 fn solve(runner: &mut Runner, query: &Query, arguments: &Run) -> Status {

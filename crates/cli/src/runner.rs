@@ -6,6 +6,7 @@ use harrop::{Answer, Answers, Error, Options, Query, Session, Statistics};
 
 use crate::arguments::{Format, Program, Settings};
 use crate::console::Console;
+use crate::explain::Explainer;
 use crate::monitor::Monitor;
 use crate::platform;
 use crate::status::{End, Status};
@@ -17,6 +18,7 @@ pub struct Runner {
     pub settings: Settings,
     pub console: Console,
     pub monitor: Monitor,
+    pub explainer: Explainer,
 }
 
 /// Whether to look for another answer.
@@ -31,7 +33,13 @@ impl Runner {
     pub fn new(settings: Settings, console: &Console, monitor: &Monitor) -> Runner {
         let mut session = Session::new();
         session.set_output(console.clone());
-        Runner { session, settings, console: console.clone(), monitor: monitor.clone() }
+        Runner {
+            session,
+            settings,
+            console: console.clone(),
+            monitor: monitor.clone(),
+            explainer: Explainer::default(),
+        }
     }
 
     /// Loads every file, so that one run shows the errors of them all.
@@ -71,6 +79,7 @@ impl Runner {
         let mut options = Options::default();
         options.search = self.settings.search.map(Into::into);
         options.budget = Some(self.monitor.budget("solving", self.settings.limits));
+        options.explain = self.explainer.is_active();
         options
     }
 
@@ -79,9 +88,9 @@ impl Runner {
         let (start, options, console) = (Start::now(), self.options(), &self.console);
         let mut statistics = Statistics::default();
         let ended = self.session.solve(query, &options).and_then(|mut answers| {
-            let ended = write_answers(&mut answers, console, &mut after_answer);
+            let ended = write_answers(&mut answers, console, &mut self.explainer, &mut after_answer);
             statistics = answers.statistics();
-            ended
+            self.explainer.before_end(query, ended, &mut answers, console)
         });
         self.monitor.rest();
         self.warn();
@@ -89,6 +98,7 @@ impl Runner {
             Ok(end) => self.console.end(&end),
             Err(error) => self.fail(&error),
         };
+        self.explainer.after_end(&self.console);
         if self.settings.stats {
             let (answers, steps) = (count(self.console.answers(), "answer"), count(statistics.steps, "step"));
             let collections = count(statistics.collections, "garbage collection");
@@ -108,6 +118,7 @@ impl Runner {
         }
         let status = self.console.end(&End::of(error));
         if let Error::Halted(status) = error {
+            self.explainer.finish(&self.console);
             self.console.exit(*status);
         }
         status
@@ -125,12 +136,14 @@ impl Runner {
 fn write_answers(
     answers: &mut Answers,
     console: &Console,
+    explainer: &mut Explainer,
     after_answer: &mut impl FnMut(Answer, &mut Answers) -> Next,
 ) -> Result<End, Error> {
     while let Some(answer) = answers.next().transpose()? {
         let session = answers.session();
         let decimals = if console.format() == Format::Text { answer.decimals(session.dialect()) } else { Vec::new() };
         console.answer(&answer.text(session.dialect(), session.operators()), &decimals);
+        explainer.after_answer(&answer, answers, console)?;
         if after_answer(answer, answers) == Next::Stop {
             return Ok(End::MaxAnswers);
         }

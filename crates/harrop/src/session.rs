@@ -39,11 +39,13 @@ pub struct Options {
     pub search: Option<Search>,
     /// The limits on time and memory. Cancelling a clone of it stops the query.
     pub budget: Option<Budget>,
+    /// Notes the choices of the search, for [`Answers::proof`], [`Answers::trace`] and [`Answers::why_not`].
+    pub explain: bool,
 }
 
 /// The answers of a query, each found when it is asked for.
 pub struct Answers<'a> {
-    session: &'a mut Session,
+    pub(crate) session: &'a mut Session,
     run: Run,
     names: Vec<Name>,
     before: Statistics,
@@ -151,8 +153,13 @@ impl Session {
         self.machine.prepare(options.budget.clone().unwrap_or_else(Budget::unlimited), fair);
         let names = visible.iter().map(name).cloned().collect();
         self.machine.note_assumptions(&elaborated.value);
-        let predicate =
-            self.machine.auxiliary("the query", &visible, vec![elaborated.value], Setting::Program(dialect));
+        let goal = if options.explain {
+            self.machine.open_journal(elaborated, &mut visible, dialect)
+        } else {
+            Ok(elaborated.value)
+        };
+        let goal = goal.map_err(|fault| self.machine.error(*fault, &self.sources))?;
+        let predicate = self.machine.auxiliary("the query", &visible, vec![goal], Setting::Program(dialect));
         Ok((Run::new(predicate), names))
     }
 
@@ -188,6 +195,11 @@ impl Answers<'_> {
         self.run.is_exhausted(&self.session.machine)
     }
 
+    /// The limits that the query runs under.
+    pub fn budget(&self) -> &Budget {
+        &self.session.machine.budget
+    }
+
     /// Replaces the limits for the answers still to come.
     pub fn set_budget(&mut self, budget: Budget) {
         self.session.machine.budget = budget;
@@ -215,7 +227,10 @@ impl Iterator for Answers<'_> {
     fn next(&mut self) -> Option<Result<Answer, Error>> {
         let Session { machine, sources, .. } = &mut *self.session;
         with_stack(|| match self.run.next(machine) {
-            Ok(solved) => solved.map(|solved| Ok(Answer::new(&self.names, solved))),
+            Ok(solved) => solved.map(|mut solved| {
+                machine.journal.iter_mut().for_each(|journal| journal.report(&mut solved.values));
+                Ok(Answer::new(&self.names, solved))
+            }),
             Err(fault) => Some(Err(machine.error(*fault, sources))),
         })
     }

@@ -145,7 +145,9 @@ impl<'a> Bindings<'a> {
                 Formula::Exists(variables, _) => Formula::exists(variables.clone(), Formula::and(parts(formula)?)),
                 Formula::Forall(variables, _) => Formula::forall(variables.clone(), Formula::and(parts(formula)?)),
                 Formula::Equal(left, right) => match (self.resolve(left)?, self.resolve(right)?) {
-                    (left, right) if self.sharing.is_plain(&left) && self.sharing.is_plain(&right) => truth(left == right),
+                    (left, right) if self.sharing.is_plain(&left) && self.sharing.is_plain(&right) => {
+                        truth(left == right)
+                    }
                     (Term::Var(left), Term::Var(right)) if left == right => Formula::True,
                     (left, right) => Formula::Equal(left, right),
                 },

@@ -41,15 +41,23 @@ struct Writer<'a> {
 }
 
 /// A script in which every `check-sat` answers `unsat` if the entailments of the proofs hold.
-pub fn smtlib(proofs: &[Proof], system: &dyn harrop_logic::ConstraintSystem, budget: &Budget) -> Result<String, ProofError> {
+pub fn smtlib(
+    proofs: &[Proof],
+    system: &dyn harrop_logic::ConstraintSystem,
+    budget: &Budget,
+) -> Result<String, ProofError> {
     let mut scripts = Vec::new();
     for (number, proof) in (1..).zip(proofs) {
         if &*proof.system != "rh" {
-            return Err(ProofError::Unsupported(format!("SMT-LIB has no theory for the constraint system {}", proof.system)));
+            return Err(ProofError::Unsupported(format!(
+                "SMT-LIB has no theory for the constraint system {}",
+                proof.system
+            )));
         }
         let (declarations, labels, roots, constants, reals, conditions) = Default::default();
         let bindings = Bindings::new(system, budget);
-        let mut writer = Writer { declarations, labels, roots, constants, reals, conditions, square_roots: 0, bindings, budget };
+        let mut writer =
+            Writer { declarations, labels, roots, constants, reals, conditions, square_roots: 0, bindings, budget };
         let script = writer.script(&Derivation::of(proof, budget)?, number)?;
         scripts.push(format!("(push 1)\n{}{script}", writer.declarations));
     }
@@ -74,12 +82,22 @@ impl Writer<'_> {
                 match &own.member {
                     Member::Variable(var, sort) => {
                         // The constraint of the same step comes into force with the variable, and leaves with it.
-                        let later = coming[at..].iter().map(|entry| &derivation.entries[*entry]).take_while(|later| later.step == own.step);
-                        let mut constraint = later.filter_map(|later| if let Member::Constraint(formula) = &later.member { Some(formula) } else { None });
-                        let starts_step = at == 0 || derivation.entries[coming[at - 1]].step != own.step || coming[at - 1] == 0;
+                        let later = coming[at..]
+                            .iter()
+                            .map(|entry| &derivation.entries[*entry])
+                            .take_while(|later| later.step == own.step);
+                        let mut constraint = later.filter_map(|later| {
+                            if let Member::Constraint(formula) = &later.member { Some(formula) } else { None }
+                        });
+                        let starts_step =
+                            at == 0 || derivation.entries[coming[at - 1]].step != own.step || coming[at - 1] == 0;
                         if let Some(constraint) = starts_step.then(|| constraint.next()).flatten() {
                             let new = coming[at..].iter().map_while(|entry| match &derivation.entries[*entry] {
-                                crate::derivation::Entry { member: Member::Variable(var, _), step, .. } if *step == own.step => Some(*var),
+                                crate::derivation::Entry { member: Member::Variable(var, _), step, .. }
+                                    if *step == own.step =>
+                                {
+                                    Some(*var)
+                                }
                                 _ => None,
                             });
                             self.choose_sorts(&new.collect::<Vec<_>>(), constraint.conjuncts());
@@ -90,7 +108,10 @@ impl Writer<'_> {
                     Member::Constraint(formula) => {
                         if *entry == 0 {
                             self.choose_sorts(&derivation.free, formula.conjuncts());
-                            derivation.free.iter().for_each(|var| _ = writeln!(script, "(declare-const {})", self.sorted(*var)));
+                            derivation
+                                .free
+                                .iter()
+                                .for_each(|var| _ = writeln!(script, "(declare-const {})", self.sorted(*var)));
                         }
                         self.bindings.post(formula, &mut AnyVariable)?;
                         _ = writeln!(script, "(assert {})", self.formula(formula)?);
@@ -102,7 +123,11 @@ impl Writer<'_> {
             self.bindings.post(&wanted, &mut crate::bindings::Only::default())?;
             let denied = self.formula(&wanted)?;
             self.bindings.undo(mark);
-            _ = writeln!(script, "(push 1) ; proof {proof}, step {}\n(assert (not {denied}))\n(check-sat)\n(pop 1)", line.step + 1);
+            _ = writeln!(
+                script,
+                "(push 1) ; proof {proof}, step {}\n(assert (not {denied}))\n(check-sat)\n(pop 1)",
+                line.step + 1
+            );
         }
         _ = writeln!(script, "(pop {})", marks.len() + 1);
         Ok(script)
@@ -117,8 +142,12 @@ impl Writer<'_> {
                 || matches!(part, Formula::Equal(left, right) if self.is_number(left) || self.is_number(right));
             for term in part.operands() {
                 let direct = if is_numeric { std::slice::from_ref(term) } else { &[] };
-                let operands = term.subterms().take(1000).filter(|term| matches!(term, Term::Apply(..))).flat_map(Term::arguments);
-                let numbers = direct.iter().chain(operands).filter_map(|term| if let Term::Var(var) = term { Some(*var) } else { None });
+                let operands =
+                    term.subterms().take(1000).filter(|term| matches!(term, Term::Apply(..))).flat_map(Term::arguments);
+                let numbers = direct
+                    .iter()
+                    .chain(operands)
+                    .filter_map(|term| if let Term::Var(var) = term { Some(*var) } else { None });
                 self.reals.extend(numbers.filter(|var| own.contains(var)));
             }
         }
@@ -146,7 +175,10 @@ impl Writer<'_> {
             }
             Formula::Forall(variables, body) => {
                 let sides = if let Formula::Or(sides) = &**body { sides } else { std::slice::from_ref(&**body) };
-                let guards = sides.iter().filter(|side| matches!(side, Formula::Not(_))).flat_map(|side| side.children()[0].conjuncts());
+                let guards = sides
+                    .iter()
+                    .filter(|side| matches!(side, Formula::Not(_)))
+                    .flat_map(|side| side.children()[0].conjuncts());
                 self.choose_sorts(variables, &guards.cloned().collect::<Vec<_>>());
                 format!("forall ({})", self.binders(variables))
             }
@@ -189,7 +221,9 @@ impl Writer<'_> {
     /// A term of the sort `Value`, and whether it is constant.
     fn value(&mut self, term: &Term) -> Outcome<(String, bool)> {
         match term {
-            _ if self.is_number(term) => return Ok((format!("(number {})", self.number(term)?), matches!(term, Term::Number(_)))),
+            _ if self.is_number(term) => {
+                return Ok((format!("(number {})", self.number(term)?), matches!(term, Term::Number(_))));
+            }
             Term::Var(var) => return Ok((format!("v{}", var.0), false)),
             _ => self.budget.check()?,
         }
@@ -226,12 +260,23 @@ impl Writer<'_> {
         Ok(match (function, &parts[..]) {
             (Function::Divide, [dividend, divisor]) => self.quotient(dividend, divisor),
             (Function::Power, [base, _]) => {
-                let exponent = if let Term::Number(value) = self.bindings.resolve(&operands[1])? { value.as_rational().and_then(Rational::to_i64) } else { None };
-                let Some(exponent) = exponent.filter(|exponent| exponent.unsigned_abs() <= LARGEST_EXPONENT as u64) else {
-                    return Err(ProofError::Unsupported(format!("SMT-LIB needs each exponent to be a known integer of at most {LARGEST_EXPONENT}")));
+                let exponent = if let Term::Number(value) = self.bindings.resolve(&operands[1])? {
+                    value.as_rational().and_then(Rational::to_i64)
+                } else {
+                    None
                 };
-                let product = format!("(let ((b {base})) (* 1.0 1.0{}))", " b".repeat(exponent.unsigned_abs() as usize));
-                self.conditions.extend((!matches!(operands[1], Term::Number(_))).then(|| format!("(= {} {})", parts[1], rational(&exponent.into()))));
+                let Some(exponent) = exponent.filter(|exponent| exponent.unsigned_abs() <= LARGEST_EXPONENT as u64)
+                else {
+                    return Err(ProofError::Unsupported(format!(
+                        "SMT-LIB needs each exponent to be a known integer of at most {LARGEST_EXPONENT}"
+                    )));
+                };
+                let product =
+                    format!("(let ((b {base})) (* 1.0 1.0{}))", " b".repeat(exponent.unsigned_abs() as usize));
+                self.conditions.extend(
+                    (!matches!(operands[1], Term::Number(_)))
+                        .then(|| format!("(= {} {})", parts[1], rational(&exponent.into()))),
+                );
                 if exponent < 0 { self.quotient("1.0", &product) } else { product }
             }
             (Function::Abs, [operand]) => format!("(let ((a {operand})) (ite (< a 0.0) (- a) a))"),
@@ -271,9 +316,14 @@ impl Writer<'_> {
                 }
                 precision *= 2;
             };
-            let coefficients = algebraic.coefficients().iter().rev().map(|coefficient| rational(&coefficient.clone().into()));
-            let polynomial = coefficients.reduce(|higher, next| format!("(+ (* {higher} {name}) {next})")).unwrap_or_default();
-            _ = writeln!(self.declarations, "(declare-const {name} Real)\n(assert (and (= {polynomial} 0.0) (<= {low} {name} {high})))");
+            let coefficients =
+                algebraic.coefficients().iter().rev().map(|coefficient| rational(&coefficient.clone().into()));
+            let polynomial =
+                coefficients.reduce(|higher, next| format!("(+ (* {higher} {name}) {next})")).unwrap_or_default();
+            _ = writeln!(
+                self.declarations,
+                "(declare-const {name} Real)\n(assert (and (= {polynomial} 0.0) (<= {low} {name} {high})))"
+            );
         }
         Ok(name)
     }

@@ -17,7 +17,8 @@ pub fn to_ic(proof: &Proof, budget: &Budget) -> Result<Proof, ProofError> {
     }
     let derivation = Derivation::of(proof, budget)?;
     let lines = derivation.lines.iter().map(|line| (line.step, line)).collect();
-    let mut translation = Translation { proof, lines, steps: Vec::new(), assumed_by: FxHashMap::default(), pending: Vec::new() };
+    let mut translation =
+        Translation { proof, lines, steps: Vec::new(), assumed_by: FxHashMap::default(), pending: Vec::new() };
     translation.pending.push((Task::Translate(0), None));
     while let Some((task, parent)) = translation.pending.pop() {
         budget.check()?;
@@ -59,7 +60,9 @@ impl Translation<'_> {
             return self.backchain(hypothesis, step.premises[0], parent);
         }
         let mut last = self.add(step.rule.clone(), parent);
-        if let (Rule::Assume, Claim::Goal(Goal::Assume(clauses, _), _)) = (&step.rule, self.lines[&number].sequent.claim) {
+        if let (Rule::Assume, Claim::Goal(Goal::Assume(clauses, _), _)) =
+            (&step.rule, self.lines[&number].sequent.claim)
+        {
             if clauses.len() > 1 {
                 last = self.add(Rule::AndLeft(added_by(last)), Some(last));
             }
@@ -81,7 +84,10 @@ impl Translation<'_> {
                 witness.clone()
             } else {
                 let variables = line.obligation.iter().flat_map(|obligation| obligation.variables.clone()).collect();
-                Witness { variables, constraint: Formula::and(line.obligation.iter().map(|obligation| obligation.body())) }
+                Witness {
+                    variables,
+                    constraint: Formula::and(line.obligation.iter().map(|obligation| obligation.body())),
+                }
             };
             let step = self.add(Rule::ForallLeft(hypothesis, witness), parent);
             (hypothesis, parent) = (added_by(step), Some(step));
@@ -91,7 +97,8 @@ impl Translation<'_> {
             return;
         }
         let step = self.add(Rule::ImpliesLeft(hypothesis), parent);
-        let body = proof.steps[premise].premises.get(1).map_or(Task::Axiom(Rule::Constraint), |body| Task::Translate(*body));
+        let body =
+            proof.steps[premise].premises.get(1).map_or(Task::Axiom(Rule::Constraint), |body| Task::Translate(*body));
         self.pending.extend([(Task::Axiom(Rule::Atom(added_by(step))), Some(step)), (body, Some(step))]);
     }
 

@@ -6,6 +6,7 @@ use clap::ValueEnum;
 
 use super::TopLevel;
 use crate::arguments::SearchName;
+use crate::explain::{Explain, FormName};
 use crate::reference;
 use crate::runner::Next;
 use crate::status::Status;
@@ -29,8 +30,11 @@ const COMMANDS: &[Command] = &[
     Command { name: "list", argument: "", summary: "list the program's predicates", run: list },
     Command { name: "run", argument: "", summary: "run the files' own ?- queries", run: run_queries },
     Command { name: "all", argument: GOAL, summary: "show all answers", run: all },
+    Command { name: "proof", argument: GOAL, summary: "show the proof of each answer", run: proof },
+    Command { name: "why-not", argument: GOAL, summary: "say why a goal has no answer", run: why_not },
     Command { name: "search", argument: "dfs|fair", summary: "choose the search", run: search },
     Command { name: "timeout", argument: "SECONDS|off", summary: "limit the time for each answer", run: timeout },
+    Command { name: "trace", argument: GOAL, summary: "show the states of the search", run: trace },
     Command { name: "stats", argument: "on|off", summary: "show what each query costs", run: stats },
     Command { name: "help", argument: "[NAME]", summary: "show this, or describe a predicate", run: help },
     Command { name: "quit", argument: "", summary: "leave, as halt. and Ctrl-D do", run: quit },
@@ -128,6 +132,25 @@ fn run_queries(top: &mut TopLevel, _: &str) -> Outcome {
 
 fn all(top: &mut TopLevel, goal: &str) -> Outcome {
     top.with_goal(goal, |top, query| top.runner.solve(query, |_, _| Next::Continue))
+}
+
+fn proof(top: &mut TopLevel, goal: &str) -> Outcome {
+    explained(top, goal, Explain { proof: Some(FormName::Tree), ..Explain::default() })
+}
+
+fn trace(top: &mut TopLevel, goal: &str) -> Outcome {
+    explained(top, goal, Explain { trace: true, ..Explain::default() })
+}
+
+fn why_not(top: &mut TopLevel, goal: &str) -> Outcome {
+    explained(top, goal, Explain { why_not: true, ..Explain::default() })
+}
+
+fn explained(top: &mut TopLevel, goal: &str, wanted: Explain) -> Outcome {
+    top.runner.explainer = wanted.into();
+    let outcome = top.with_goal(goal, TopLevel::solve);
+    top.runner.explainer = Explain::default().into();
+    outcome
 }
 
 fn search(top: &mut TopLevel, name: &str) -> Outcome {

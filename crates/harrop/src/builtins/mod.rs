@@ -44,6 +44,7 @@ const TABLES: &[&[Builtin]] = &[
     database::BUILTINS,
     files::BUILTINS,
     format::BUILTINS,
+    crate::explain::BUILTINS,
     gather::BUILTINS,
     globals::BUILTINS,
     grammar::BUILTINS,

@@ -90,7 +90,11 @@ impl Machine {
                 .database
                 .rule(Clause { variables: Vec::new(), head: head.clone(), body, span: Span::NONE }, setting);
             let clauses = Arc::make_mut(&mut self.database[predicate].clauses);
-            clauses.add(&vec![Word::NONE; parameters.len()], Body::Rule(Arc::new(rule)), false);
+            clauses.add(
+                &vec![Word::NONE; parameters.len()],
+                Body::Rule(Arc::new(Rule { is_auxiliary: true, ..rule })),
+                false,
+            );
         }
         predicate
     }
@@ -131,7 +135,8 @@ impl Machine {
     pub(crate) fn compile_rule(&mut self, rule: &Rule) -> Outcome<Address> {
         let number = rule.number as usize;
         if self.code.rules.get(number).is_none_or(|address| *address == 0) {
-            let address = self.compile_clause(&rule.clause, rule.setting)?;
+            let instrumented = self.instrumented(rule)?;
+            let address = self.compile_clause(instrumented.as_ref().unwrap_or(&rule.clause), rule.setting)?;
             self.code.rules.resize(self.code.rules.len().max(number + 1), 0);
             self.code.rules[number] = address;
         }
@@ -207,6 +212,8 @@ impl Machine {
         let clauses = self.database[id].clauses.clone();
         let keys = clauses.keys(clause).to_vec();
         let code = match clauses.body(clause) {
+            // No guard is tried ahead, so that the journal sees a clause fail.
+            Body::Rule(rule) if self.journal.is_some() && !rule.is_auxiliary => self.compile_rule(rule)?,
             Body::Rule(rule) => {
                 let code = self.compile_rule(rule)?;
                 return Ok(self.candidate(&rule.clause, code));

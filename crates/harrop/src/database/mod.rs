@@ -62,6 +62,8 @@ pub(crate) struct Rule {
     pub(crate) setting: Setting,
     /// `Head :- Body`, for `clause/2`.
     pub(crate) source: Option<Stored>,
+    /// The compiler has made it from a part of another.
+    pub(crate) is_auxiliary: bool,
 }
 
 /// Where a clause was written, which decides what its calls mean.
@@ -109,7 +111,7 @@ impl Database {
 
     pub(crate) fn rule(&mut self, clause: Clause, setting: Setting) -> Rule {
         self.rules += 1;
-        Rule { number: self.rules - 1, clause, setting, source: None }
+        Rule { number: self.rules - 1, clause, setting, source: None, is_auxiliary: false }
     }
 }
 

@@ -71,12 +71,11 @@ impl Machine {
 
     /// A predicate that proves the goal, and the arguments to call it with.
     fn compile_goal(&mut self, goal: Word, dialect: Dialect) -> Outcome<(PredicateId, Vec<Word>)> {
-        let mut parameters = Parameters::default();
-        let shape = self.goal_shape(goal, dialect, &mut parameters);
+        let (shape, values) = self.shape_of(goal, dialect);
         // Stand-ins are made from left to right, so the copy numbers them as the parameters are.
         let key = (self.heap.store(shape).0, dialect);
         if let Some(predicate) = self.code.goals.get(&key) {
-            return Ok((*predicate, parameters.values));
+            return Ok((*predicate, values));
         }
         let sentence = self.sentence(shape)?;
         let elaborated = elaborate_goal(&sentence, &Context { dialect, system: &*self.system });
@@ -87,11 +86,17 @@ impl Machine {
                 return Err(Fault::explained(formal, errors.first().map_or("this is no goal", |error| &error.message)));
             }
         };
-        let variables: Vec<Var> = (0..parameters.values.len() as u32).map(Var).collect();
+        let variables: Vec<Var> = (0..values.len() as u32).map(Var).collect();
         self.note_assumptions(&body);
         let predicate = self.auxiliary("call", &variables, vec![body], Setting::Program(dialect));
         self.code.goals.insert(key, predicate);
-        Ok((predicate, parameters.values))
+        Ok((predicate, values))
+    }
+
+    /// A goal with a new variable in the place of each of its data, and those data.
+    pub(crate) fn shape_of(&mut self, goal: Word, dialect: Dialect) -> (Word, Vec<Word>) {
+        let mut parameters = Parameters::default();
+        (self.goal_shape(goal, dialect, &mut parameters), parameters.values)
     }
 
     /// A term as the reader would have given it, with its variables numbered from left to right.

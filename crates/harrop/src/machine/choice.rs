@@ -38,6 +38,8 @@ pub(crate) struct Context {
     pub(crate) store: u32,
     /// The steps of a fair search on this branch.
     pub(crate) cost: u32,
+    /// The length of this branch in the journal, or 0 while nothing is noted.
+    pub(crate) journal: u32,
 }
 
 impl Machine {

@@ -35,6 +35,7 @@ pub(crate) use unify::Check;
 use crate::builtins::Builtins;
 use crate::compile::{Address, Code, Register};
 use crate::database::{Database, PredicateId};
+use crate::explain::Journal;
 use crate::fault::{Ball, Outcome};
 use crate::output::Streams;
 use crate::store::Store;
@@ -95,6 +96,8 @@ pub(crate) struct Machine {
     /// The variables of the query.
     pub(crate) roots: Vec<Word>,
     pub(crate) fair: Option<Fair>,
+    /// Kept while a query is to be explained. All code is then instrumented.
+    pub(crate) journal: Option<Box<Journal>>,
     pub(crate) budget: Budget,
     pub(crate) execution: Execution,
     /// The predicate that was being called at the last poll.
@@ -150,6 +153,7 @@ impl Machine {
             ball: None,
             roots: Vec::new(),
             fair: None,
+            journal: None,
             budget: Budget::unlimited(),
             execution: Execution::default(),
             busy_with: None,
@@ -195,14 +199,19 @@ impl Machine {
 
     /// Readies the machine for a query that is about to be compiled.
     pub(crate) fn prepare(&mut self, budget: Budget, fair: bool) {
-        if self.code.instructions.len() > CODE_LIMIT {
-            self.code = Code { closures: std::mem::take(&mut self.code.closures), ..Code::new() };
+        if self.journal.take().is_some() || self.code.instructions.len() > CODE_LIMIT {
+            self.drop_code();
         }
         self.tables.prepare();
         if fair != self.fair.is_some() {
             self.code.unlink_entries();
         }
         (self.budget, self.fair) = (budget, fair.then(Fair::default));
+    }
+
+    /// Forgets all compiled code. No query may be running.
+    pub(crate) fn drop_code(&mut self) {
+        self.code = Code { closures: std::mem::take(&mut self.code.closures), ..Code::new() };
     }
 
     /// Looks for the first proof of a predicate, on new variables: they are the `roots`.

@@ -70,7 +70,12 @@ pub struct Observation {
 }
 
 /// The UC proof of an answer, from the record of the branch that found it.
-pub fn prove(record: &Record, answer: &Answer, system: &dyn ConstraintSystem, budget: &Budget) -> Result<Proof, ProofError> {
+pub fn prove(
+    record: &Record,
+    answer: &Answer,
+    system: &dyn ConstraintSystem,
+    budget: &Budget,
+) -> Result<Proof, ProofError> {
     let (answer, names) = answer_constraint(answer);
     let mut replay = replay(record, &answer, &names, budget)?;
     if replay.open.is_some() {
@@ -104,7 +109,8 @@ fn answer_constraint(answer: &Answer) -> (Formula, Vec<Name>) {
     let numbers: Vec<Var> = answer.variables().iter().map(|name| Var(number(name))).collect();
     let value = |term: &Term| term.substitute(&mut |var| Some(numbers[var.0 as usize].into()));
     let equations = (0..).map(|at| Term::Var(Var(at))).zip(answer.values().iter().map(value));
-    let mut parts: Vec<_> = equations.filter(|(var, value)| var != value).map(|(var, value)| Formula::Equal(var, value)).collect();
+    let mut parts: Vec<_> =
+        equations.filter(|(var, value)| var != value).map(|(var, value)| Formula::Equal(var, value)).collect();
     for constraint in answer.constraints() {
         let mut fresh = names.len() as u32;
         parts.push(constraint.instantiate(&mut fresh, &mut |var, _| numbers[var.0 as usize].into()));

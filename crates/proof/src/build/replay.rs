@@ -28,12 +28,18 @@ pub(crate) struct Replay<'p> {
     budget: &'p Budget,
 }
 
-pub(crate) fn replay<'p>(record: &'p Record, answer: &Formula, names: &[Name], budget: &'p Budget) -> Outcome<Replay<'p>> {
+pub(crate) fn replay<'p>(
+    record: &'p Record,
+    answer: &Formula,
+    names: &[Name],
+    budget: &'p Budget,
+) -> Outcome<Replay<'p>> {
     let derivation = Derivation::new(&record.clauses, &record.question, answer, names, budget)?;
     let mut pending = vec![derivation.conclusion];
     let (steps, planned, assumptions) = Default::default();
     let choices = record.choices.iter();
-    let mut replay = Replay { derivation, steps, open: None, last_chosen: 0, record, choices, planned, assumptions, budget };
+    let mut replay =
+        Replay { derivation, steps, open: None, last_chosen: 0, record, choices, planned, assumptions, budget };
     while let Some(sequent) = pending.pop() {
         let Some(rule) = replay.rule(sequent)? else {
             replay.open = Some(sequent);
@@ -114,7 +120,8 @@ impl<'p> Replay<'p> {
             Move::Rule(rule) => rule,
             Move::Assumed(wanted) => {
                 let mut added = self.derivation.added(sequent.context);
-                let found = added.find(|(_, held)| held.clause().is_some_and(|(clause, _)| std::ptr::eq(clause, wanted)));
+                let found =
+                    added.find(|(_, held)| held.clause().is_some_and(|(clause, _)| std::ptr::eq(clause, wanted)));
                 Rule::Clause(found.ok_or_else(misfit)?.0)
             }
         })
@@ -123,7 +130,8 @@ impl<'p> Replay<'p> {
     /// An observation as a constraint on the variables of the proof.
     fn condition(&mut self, observation: &Observation, own: Frame) -> Option<Formula> {
         let Observation { variables, values, constraint } = observation;
-        let limit = values.iter().flat_map(Term::variables).map(|var| var.0 + 1).fold(constraint.variable_limit(), u32::max);
+        let limit =
+            values.iter().flat_map(Term::variables).map(|var| var.0 + 1).fold(constraint.variable_limit(), u32::max);
         let (mut renamed, mut parts) = (FxHashMap::default(), Vec::new());
         for (((label, var), value), stand_in) in variables.iter().zip(values).zip((limit..).map(Var)) {
             let frame = label.map_or(Some(own), |label| Some(self.assumptions.get(&label)?.1))?;
@@ -138,7 +146,9 @@ impl<'p> Replay<'p> {
         }
         let body = Formula::and(parts.into_iter().chain([constraint.clone()]));
         let hidden = body.free_variables().into_iter().filter(|var| !renamed.contains_key(var)).collect();
-        self.derivation.renamings.foreign_formula(&Formula::exists(hidden, body), Some(&[]), &|var| renamed.get(&var).copied())
+        self.derivation
+            .renamings
+            .foreign_formula(&Formula::exists(hidden, body), Some(&[]), &|var| renamed.get(&var).copied())
     }
 }
 

@@ -101,7 +101,13 @@ impl<'p> Search<'p> {
         Ok(proved)
     }
 
-    fn after(&mut self, first: Move<'p>, goal: &'p Goal, assumed: &[&'p Clause], parts: &mut Vec<Part<'p>>) -> Result<bool, Stop> {
+    fn after(
+        &mut self,
+        first: Move<'p>,
+        goal: &'p Goal,
+        assumed: &[&'p Clause],
+        parts: &mut Vec<Part<'p>>,
+    ) -> Result<bool, Stop> {
         parts.push(Part::Move(first));
         let proved = self.goal(goal, assumed, parts)?;
         if !proved {
@@ -121,7 +127,8 @@ impl<'p> Search<'p> {
             // Addresses differ from run to run, so the clauses are tried in the order of their assumption.
             let added = assumed.iter().filter(|clause| have_same_predicate(atom, &clause.head));
             let added = added.map(|clause| (Move::Assumed(clause), *clause));
-            let given = |index: &usize| (Move::Rule(Rule::Clause(Hypothesis::Given(*index))), &record.clauses[*index].clause);
+            let given =
+                |index: &usize| (Move::Rule(Rule::Clause(Hypothesis::Given(*index))), &record.clauses[*index].clause);
             let mut own = Vec::new();
             for (first, clause) in added.chain(listing.clauses.iter().map(given)) {
                 if self.after(first, &clause.body, assumed, &mut own)? {
@@ -147,7 +154,8 @@ fn trust<'p>() -> Part<'p> {
 
 fn with<'p>(assumed: &[&'p Clause], more: impl IntoIterator<Item = &'p Clause>) -> Vec<&'p Clause> {
     let mut seen = FxHashSet::default();
-    let mut all: Vec<_> = assumed.iter().copied().chain(more).filter(|clause| seen.insert(&raw const **clause)).collect();
+    let mut all: Vec<_> =
+        assumed.iter().copied().chain(more).filter(|clause| seen.insert(&raw const **clause)).collect();
     all.sort_by_key(|clause| clause.span);
     all
 }

@@ -88,11 +88,15 @@ pub(super) fn choose(replay: &mut Replay, system: &dyn ConstraintSystem, budget:
         let newest = || &entries[line.premises[0].context];
         match &step.rule {
             Rule::Exists(witness) => {
-                solver.unknowns.owners.extend(witness.variables.iter().map(|var| (*var, Owner { depth, step: line.step })));
+                solver
+                    .unknowns
+                    .owners
+                    .extend(witness.variables.iter().map(|var| (*var, Owner { depth, step: line.step })));
                 obligation.iter().try_for_each(|sorts| solver.post(&sorts.body()))?;
             }
             Rule::Forall(variables) => {
-                let added = std::iter::successors(Some(newest()), |entry| Some(&entries[entry.parent])).take(variables.len());
+                let added =
+                    std::iter::successors(Some(newest()), |entry| Some(&entries[entry.parent])).take(variables.len());
                 let sorts = added.filter_map(|entry| match entry.member {
                     Member::Variable(var, Sort::Real) => Some(Formula::Real(var.into())),
                     _ => None,
@@ -143,7 +147,8 @@ impl Solver<'_, '_> {
                 continue;
             }
             let place = (self.scopes.len() - 1, self.scope().depth, self.scope().items.len());
-            let unknowns: Vec<Var> = variables.into_iter().filter(|var| self.unknowns.owners.contains_key(var)).collect();
+            let unknowns: Vec<Var> =
+                variables.into_iter().filter(|var| self.unknowns.owners.contains_key(var)).collect();
             if !unknowns.is_empty() || self.scope().exposed {
                 unknowns.into_iter().for_each(|var| self.watchers.entry(var).or_default().push(place));
                 self.scope().items.push(Some(item));
@@ -157,7 +162,9 @@ impl Solver<'_, '_> {
         let watchers = self.bindings.bound_since(mark).into_iter().filter_map(|var| self.watchers.remove(&var));
         for (scope, depth, item) in watchers.flatten() {
             // The scope may have closed, and another have taken its place. Posting an item again does no harm.
-            if let Some(scope) = self.scopes.get_mut(scope).filter(|scope| scope.depth == depth && item < scope.items.len()) {
+            if let Some(scope) =
+                self.scopes.get_mut(scope).filter(|scope| scope.depth == depth && item < scope.items.len())
+            {
                 scope.stale.push(item);
             }
         }
@@ -165,7 +172,8 @@ impl Solver<'_, '_> {
 
     /// Binds the variables if there are enough equations to leave each one number. The items then hold.
     fn determine(&mut self, variables: &[Var], items: &[Formula]) -> Result<bool, Stop> {
-        let equations = items.iter().filter(|item| matches!(item, Formula::Equal(..) | Formula::Compare(Relation::Eq, ..)));
+        let equations =
+            items.iter().filter(|item| matches!(item, Formula::Equal(..) | Formula::Compare(Relation::Eq, ..)));
         if equations.count() < variables.len() || !self.system.signature().arithmetic {
             return Ok(false);
         }
@@ -232,7 +240,8 @@ impl Solver<'_, '_> {
         self.settle()?;
         let (depth, exposed, mut demands) = (self.scope().depth, self.scope().exposed, Vec::new());
         let items: Vec<Formula> = std::mem::take(&mut self.scope().items).into_iter().flatten().collect();
-        let is_inner = |owners: &FxHashMap<Var, Owner>, var| owners.get(&var).is_some_and(|owner: &Owner| owner.depth > depth);
+        let is_inner =
+            |owners: &FxHashMap<Var, Owner>, var| owners.get(&var).is_some_and(|owner: &Owner| owner.depth > depth);
         for (variables, items) in groups(items, |var| is_inner(&self.unknowns.owners, var)) {
             let group = Formula::exists(variables.clone(), Formula::and(items.iter().cloned()));
             let is_closed = group.free_variables().is_empty();
@@ -256,7 +265,8 @@ impl Solver<'_, '_> {
         let (mut variables, mut parts) = (Vec::new(), Vec::new());
         for &var in declared {
             let value = self.bindings.resolve(&var.into())?;
-            let has_moved = value == var.into() && self.unknowns.owners.get(&var).is_some_and(|owner| owner.step != step);
+            let has_moved =
+                value == var.into() && self.unknowns.owners.get(&var).is_some_and(|owner| owner.step != step);
             let renamings = &mut self.unknowns.renamings;
             let own = if has_moved { renamings.fresh(renamings.names[var.0 as usize].clone()) } else { var };
             parts.extend((value != own.into()).then(|| Formula::Equal(own.into(), value)));

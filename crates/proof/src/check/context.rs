@@ -34,7 +34,16 @@ pub(crate) struct Constraints<'a> {
 impl<'a> Constraints<'a> {
     pub(crate) fn new(system: &'a dyn ConstraintSystem, budget: &'a Budget) -> Constraints<'a> {
         let (facts, members, by_variable, cursor, marks) = Default::default();
-        Constraints { bindings: Bindings::new(system, budget), facts, members, by_variable, cursor, marks, system, budget }
+        Constraints {
+            bindings: Bindings::new(system, budget),
+            facts,
+            members,
+            by_variable,
+            cursor,
+            marks,
+            system,
+            budget,
+        }
     }
 
     pub(crate) fn move_to(&mut self, context: usize, entries: &[Entry]) -> Result<(), Stop> {

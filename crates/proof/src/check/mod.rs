@@ -67,7 +67,10 @@ pub struct Trusted {
 pub fn check(proof: &Proof, program: &mut dyn Program, style: &Style, budget: &Budget) -> Result<Checked, ProofError> {
     let system = program.system();
     if system.name() != &*proof.system {
-        return invalid(0, format!("the proof is over the system {}, and the program over {}", proof.system, system.name()));
+        return invalid(
+            0,
+            format!("the proof is over the system {}, and the program over {}", proof.system, system.name()),
+        );
     }
     let mut derivation = Derivation::of(proof, budget)?;
     let (mut constraints, mut wording) = (Constraints::new(&*system, budget), Wording::new(&derivation, style));
@@ -139,7 +142,9 @@ impl Sources<'_> {
         let library_once = self.program.standing("once", 1) == Standing::Provided;
         let is_there = match definition.origin {
             Origin::Call(dialect) => called_clause(&clause.head, &Context { dialect, system: &*self.program.system() })
-                .is_some_and(|meant| Fingerprint::of(&normal_clause(&meant.value, library_once)) == Fingerprint::of(clause)),
+                .is_some_and(|meant| {
+                    Fingerprint::of(&normal_clause(&meant.value, library_once)) == Fingerprint::of(clause)
+                }),
             _ => self.has(clause, library_once),
         };
         match (definition.origin, standing) {
@@ -163,7 +168,11 @@ impl Sources<'_> {
             }
             known
         });
-        if is_ground_fact(clause) { known.facts.contains(&clause.head.arguments) } else { known.rules.contains(&Fingerprint::of(clause)) }
+        if is_ground_fact(clause) {
+            known.facts.contains(&clause.head.arguments)
+        } else {
+            known.rules.contains(&Fingerprint::of(clause))
+        }
     }
 
     fn standing(&mut self, atom: &Atom) -> Standing {

@@ -176,9 +176,11 @@ impl<'p> Derivation<'p> {
     /// The hypotheses that steps have added to a left side, newest first.
     pub(crate) fn added(&self, context: usize) -> impl Iterator<Item = (Hypothesis, Held<'p>)> {
         let newest = |entry: usize| Some(&self.entries[self.entries[entry].hypothesis]);
-        std::iter::successors(newest(context), move |entry| newest(entry.parent)).map_while(|entry| match entry.member {
-            Member::Hypothesis(position, held) => Some((Hypothesis::Added { step: entry.step, position }, held)),
-            _ => None,
+        std::iter::successors(newest(context), move |entry| newest(entry.parent)).map_while(|entry| {
+            match entry.member {
+                Member::Hypothesis(position, held) => Some((Hypothesis::Added { step: entry.step, position }, held)),
+                _ => None,
+            }
         })
     }
 
@@ -249,7 +251,9 @@ impl<'p> Held<'p> {
     pub(crate) fn clause(self) -> Option<(&'p Clause, Frame)> {
         match self {
             Held::All(..) => None,
-            Held::Whole(clause, frame) | Held::Opened(clause, frame) | Held::Head(clause, frame) => Some((clause, frame)),
+            Held::Whole(clause, frame) | Held::Opened(clause, frame) | Held::Head(clause, frame) => {
+                Some((clause, frame))
+            }
         }
     }
 

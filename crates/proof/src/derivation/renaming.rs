@@ -76,7 +76,8 @@ impl<'p> Renamings<'p> {
     pub(crate) fn term(&mut self, term: &Term, frame: Frame) -> Option<Term> {
         let Renamings { names, frames, sharing } = self;
         let free = |var| look_up(frames, frame, var);
-        Copying { sharing, names, source: None, free: &free, bound: FxHashMap::default() }.term(term, &mut Memo::default())
+        Copying { sharing, names, source: None, free: &free, bound: FxHashMap::default() }
+            .term(term, &mut Memo::default())
     }
 
     /// A formula of a clause, renamed, with new bound variables.

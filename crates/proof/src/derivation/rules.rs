@@ -247,7 +247,11 @@ impl<'p> Inference<'_, 'p> {
 }
 
 fn backchain(used: Backchain) -> Fit<Backchain> {
-    if have_same_predicate(used.call, &used.clause.head) { Ok(used) } else { Err("the clause is of another predicate".into()) }
+    if have_same_predicate(used.call, &used.clause.head) {
+        Ok(used)
+    } else {
+        Err("the clause is of another predicate".into())
+    }
 }
 
 fn variables_of(binders: &[Binder]) -> Vec<Var> {

@@ -54,7 +54,12 @@ pub(super) struct Scope {
 }
 
 impl<'a> Attempt<'a> {
-    pub(super) fn of<'p>(replay: &mut Replay<'p>, record: &'p Record, system: &dyn ConstraintSystem, budget: &'a Budget) -> Outcome<Attempt<'a>> {
+    pub(super) fn of<'p>(
+        replay: &mut Replay<'p>,
+        record: &'p Record,
+        system: &dyn ConstraintSystem,
+        budget: &'a Budget,
+    ) -> Outcome<Attempt<'a>> {
         let scopes = vec![Scope { parent: 0, universals: Vec::new(), assumed: Formula::True, span: Span::NONE }];
         let (leaves, existentials, bindings) = (Vec::new(), FxHashMap::default(), Bindings::new(system, budget));
         let mut attempt = Attempt { leaves, scopes, bindings, last_scope: 0, candidates: None, existentials };
@@ -69,10 +74,15 @@ impl<'a> Attempt<'a> {
             match (&step.rule, claim) {
                 (Rule::Clause(_), _) => own.0.clear(),
                 (Rule::Forall(variables), Claim::Goal(Goal::Forall(binders, ..), _)) => {
-                    let universals = variables.iter().zip(binders).map(|(&var, binder)| Binder { var, ..*binder }).collect();
-                    scope = attempt.open(Scope { parent: scope, universals, assumed: Formula::True, span: claim.span() });
+                    let universals =
+                        variables.iter().zip(binders).map(|(&var, binder)| Binder { var, ..*binder }).collect();
+                    scope =
+                        attempt.open(Scope { parent: scope, universals, assumed: Formula::True, span: claim.span() });
                 }
-                (Rule::Suppose { vacuous: false }, _) if let Member::Constraint(assumed) = &replay.derivation.entries[line.premises[0].context].member => {
+                (Rule::Suppose { vacuous: false }, _)
+                    if let Member::Constraint(assumed) =
+                        &replay.derivation.entries[line.premises[0].context].member =>
+                {
                     let assumed = attempt.with_values(assumed);
                     scope = attempt.open(Scope { parent: scope, universals: Vec::new(), assumed, span: claim.span() });
                 }
@@ -84,11 +94,27 @@ impl<'a> Attempt<'a> {
                 attempt.existentials.extend(obligation.variables.iter().map(|var| (*var, scope)));
                 own.0.extend(obligation.variables.iter().filter(|_| matches!(claim, Claim::Instance(_))));
                 for (at, (part, span)) in obligation.parts.iter().enumerate() {
-                    let (parts, kind) = if at < obligation.heads { (attempt.bindings.post(part, &mut own)?, Kind::Head) } else { (vec![attempt.with_values(part)], kind) };
+                    let (parts, kind) = if at < obligation.heads {
+                        (attempt.bindings.post(part, &mut own)?, Kind::Head)
+                    } else {
+                        (vec![attempt.with_values(part)], kind)
+                    };
                     let span = if span.is_none() { claim.span() } else { *span };
-                    for part in parts.iter().flat_map(|formula| if kind == Kind::Observed { std::slice::from_ref(formula) } else { formula.conjuncts() }) {
-                        let formula = if *part == Formula::False && kind == Kind::Head { attempt.with_values(&obligation.parts[at].0) } else { part.clone() };
-                        attempt.leaves.extend((formula != Formula::True).then_some(Leaf { formula, kind, scope, span, line: Some(line.step) }));
+                    for part in parts.iter().flat_map(|formula| {
+                        if kind == Kind::Observed { std::slice::from_ref(formula) } else { formula.conjuncts() }
+                    }) {
+                        let formula = if *part == Formula::False && kind == Kind::Head {
+                            attempt.with_values(&obligation.parts[at].0)
+                        } else {
+                            part.clone()
+                        };
+                        attempt.leaves.extend((formula != Formula::True).then_some(Leaf {
+                            formula,
+                            kind,
+                            scope,
+                            span,
+                            line: Some(line.step),
+                        }));
                     }
                 }
             }
@@ -104,7 +130,8 @@ impl<'a> Attempt<'a> {
         if let Some(open) = replay.open
             && let Some((formula, count)) = heads(replay, record)
         {
-            let (formula, scope) = (attempt.with_values(&formula), open.parent.and_then(|parent| inner[parent]).unwrap_or(0));
+            let (formula, scope) =
+                (attempt.with_values(&formula), open.parent.and_then(|parent| inner[parent]).unwrap_or(0));
             attempt.leaves.push(Leaf { formula, kind: Kind::Stuck, scope, span: open.claim.span(), line: open.parent });
             attempt.candidates = Some(count);
         }
@@ -148,14 +175,20 @@ impl<'a> Attempt<'a> {
         while let Some((number, own)) = parts.pop_last() {
             let (scope, mut body) = (&self.scopes[number], Formula::and(own));
             if number > 0 && !reading.entered.contains(&number) {
-                let existentials = body.free_variables().into_iter().filter(|var| self.existentials.get(var) == Some(&number));
+                let existentials =
+                    body.free_variables().into_iter().filter(|var| self.existentials.get(var) == Some(&number));
                 body = Formula::exists(existentials.collect(), body);
             }
             if number == outermost {
                 return body;
             }
-            let (antecedent, universals) = (self.antecedent(number, reading), scope.universals.iter().map(|binder| binder.var));
-            let whole = if reading.entered.contains(&number) { Formula::and([antecedent, body]) } else { Formula::forall(universals.collect(), antecedent.implies(body)) };
+            let (antecedent, universals) =
+                (self.antecedent(number, reading), scope.universals.iter().map(|binder| binder.var));
+            let whole = if reading.entered.contains(&number) {
+                Formula::and([antecedent, body])
+            } else {
+                Formula::forall(universals.collect(), antecedent.implies(body))
+            };
             parts.entry(scope.parent).or_default().push(whole);
         }
         Formula::True
@@ -172,7 +205,8 @@ impl<'a> Attempt<'a> {
 fn heads<'p>(replay: &mut Replay<'p>, record: &'p Record) -> Option<(Formula, usize)> {
     let open = replay.open?;
     let Claim::Goal(Goal::Call(call), caller) = open.claim else { return None };
-    let listing = record.predicates.get(&(call.name.clone(), call.arguments.len())).filter(|listing| !listing.trusted)?;
+    let listing =
+        record.predicates.get(&(call.name.clone(), call.arguments.len())).filter(|listing| !listing.trusted)?;
     let derivation = &mut replay.derivation;
     let added = derivation.added(open.context).filter_map(|(_, held)| held.clause());
     let mut clauses: Vec<_> = added.filter(|(clause, _)| have_same_predicate(call, &clause.head)).collect();

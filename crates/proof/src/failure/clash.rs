@@ -43,7 +43,8 @@ impl Clash {
         let met = attempt.leaves.iter().filter(|leaf| leaf.kind != Kind::Stuck).count();
         for (count, enters) in [(met, false), (met, true), (all.len(), false), (all.len(), true)] {
             let entered = attempt.around(attempt.last_scope).filter(|scope| enters && *scope > 0).collect();
-            let mut search = Search { attempt, reading: Reading { entered, real: Vec::new() }, calls: 0, system, budget };
+            let mut search =
+                Search { attempt, reading: Reading { entered, real: Vec::new() }, calls: 0, system, budget };
             if !search.clashes(&all[..count])? {
                 continue;
             }

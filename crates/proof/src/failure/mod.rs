@@ -50,7 +50,12 @@ pub struct Cited {
 }
 
 /// Explains the record of a branch that failed.
-pub fn why_not(record: &Record, system: &dyn ConstraintSystem, style: &Style, budget: &Budget) -> Result<Failure, ProofError> {
+pub fn why_not(
+    record: &Record,
+    system: &dyn ConstraintSystem,
+    style: &Style,
+    budget: &Budget,
+) -> Result<Failure, ProofError> {
     let mut replay = Replay::without_answer(record, budget)?;
     let mut attempt = Attempt::of(&mut replay, record, system, budget)?;
     let clash = Clash::find(&attempt, system, budget)?;
@@ -80,7 +85,8 @@ pub fn why_not(record: &Record, system: &dyn ConstraintSystem, style: &Style, bu
     }
     let Some(clash) = clash else { return Ok(failure) };
     let renamings = &derivation.renamings;
-    let cited: Vec<usize> = clash.leaves.iter().copied().filter(|leaf| attempt.leaves[*leaf].kind != Kind::Stuck).collect();
+    let cited: Vec<usize> =
+        clash.leaves.iter().copied().filter(|leaf| attempt.leaves[*leaf].kind != Kind::Stuck).collect();
     failure.omitted[1] = cited.len().saturating_sub(MOST_CONSTRAINTS);
     let scopes = attempt.scopes_of(&clash.leaves);
     for scope in scopes.iter().rev().take(MOST_CONSTRAINTS).rev().map(|scope| &attempt.scopes[*scope]) {
@@ -105,7 +111,9 @@ pub fn why_not(record: &Record, system: &dyn ConstraintSystem, style: &Style, bu
     if clash.reading == Reading::default() {
         if let Some(found) = counterexample::find(&attempt, &clash, system, budget)? {
             let mut equations = |pairs: &[(harrop_logic::Var, harrop_logic::Term)]| {
-                let equation = |(var, value): &(_, _)| format!("{} = {}", wording.name(*var, renamings), wording.term(value, renamings));
+                let equation = |(var, value): &(_, _)| {
+                    format!("{} = {}", wording.name(*var, renamings), wording.term(value, renamings))
+                };
                 pairs.iter().map(equation).collect::<Vec<_>>().join(", ")
             };
             let (own, outer) = (equations(&found.universals), equations(&found.others));
@@ -121,11 +129,13 @@ pub fn why_not(record: &Record, system: &dyn ConstraintSystem, style: &Style, bu
 /// The values that variables had just before the branch failed.
 fn values_at<'a>(attempt: &Attempt<'a>, clash: Option<&Clash>) -> Outcome<Bindings<'a>> {
     let end = clash.and_then(|clash| clash.leaves.last().copied()).unwrap_or(attempt.leaves.len());
-    let open: Vec<usize> = attempt.around(attempt.leaves.get(end).map_or(attempt.last_scope, |leaf| leaf.scope)).collect();
+    let open: Vec<usize> =
+        attempt.around(attempt.leaves.get(end).map_or(attempt.last_scope, |leaf| leaf.scope)).collect();
     let mut values = attempt.bindings.copy();
     let mut holds = vec![true; attempt.scopes.len()];
     for (number, scope) in attempt.scopes.iter().enumerate().skip(1) {
-        holds[number] = holds[scope.parent] && (scope.assumed == Formula::True || open.binary_search_by(|own| number.cmp(own)).is_ok());
+        holds[number] = holds[scope.parent]
+            && (scope.assumed == Formula::True || open.binary_search_by(|own| number.cmp(own)).is_ok());
     }
     for leaf in attempt.leaves[..end].iter().filter(|leaf| holds[leaf.scope] && leaf.kind != Kind::Stuck) {
         values.post(&leaf.formula, &mut AnyVariable)?;
@@ -156,7 +166,9 @@ impl fmt::Display for Failure {
         }
         self.clash.iter().try_for_each(|constraint| writeln!(out, "  {constraint}"))?;
         self.counterexample.iter().try_for_each(|values| writeln!(out, "counterexample: {values}"))?;
-        self.should_be_real.iter().try_for_each(|name| writeln!(out, "{name} ranges over trees too: write {name}:real if numbers are meant"))
+        self.should_be_real
+            .iter()
+            .try_for_each(|name| writeln!(out, "{name} ranges over trees too: write {name}:real if numbers are meant"))
     }
 }
 

@@ -34,7 +34,10 @@ pub fn read_json(text: &str, budget: &Budget) -> Result<Vec<proof::Proof>, Proof
         return refuse(format!("this is no saved proof: its format is not \"{FORMAT}\""));
     }
     if !(1..=VERSION).contains(&header.version) {
-        return refuse(format!("the proof has version {}, and this release reads only up to version {VERSION}", header.version));
+        return refuse(format!(
+            "the proof has version {}, and this release reads only up to version {VERSION}",
+            header.version
+        ));
     }
     let file: File = serde_json::from_str(text).map_err(unreadable)?;
     file.proofs.into_iter().map(|proof| one_proof(proof, budget)).collect()
@@ -56,7 +59,11 @@ fn one_proof(saved: super::Proof, budget: &Budget) -> Outcome<proof::Proof> {
             Origin::Call => proof::Origin::Call(Dialect::Harrop),
             Origin::PrologCall => proof::Origin::Call(Dialect::Prolog),
         };
-        clauses.push(proof::Definition { clause: tables.clause(definition.clause)?, names: names(definition.names)?, origin });
+        clauses.push(proof::Definition {
+            clause: tables.clause(definition.clause)?,
+            names: names(definition.names)?,
+            origin,
+        });
     }
     let mut steps = Vec::new();
     for step in saved.steps {
@@ -72,7 +79,9 @@ impl Tables<'_> {
     fn rule(&mut self, rule: Rule) -> Outcome<proof::Rule> {
         let used = |hypothesis| match hypothesis {
             Hypothesis::Given(index) => Ok(proof::Hypothesis::Given(index)),
-            Hypothesis::Added { step, position } => step_index(step).map(|step| proof::Hypothesis::Added { step, position }),
+            Hypothesis::Added { step, position } => {
+                step_index(step).map(|step| proof::Hypothesis::Added { step, position })
+            }
         };
         Ok(match rule {
             Rule::Constraint => proof::Rule::Constraint,
@@ -114,7 +123,9 @@ impl Tables<'_> {
                 let inner = logic::Goal::Constraint(self.formula(formula)?, NONE);
                 logic::Goal::Meta("{}".into(), vec![Argument::Goal(Vec::new(), inner)], NONE)
             }
-            Goal::And(goals) => logic::Goal::And(goals.into_iter().map(|goal| self.goal(goal)).collect::<Outcome<_>>()?),
+            Goal::And(goals) => {
+                logic::Goal::And(goals.into_iter().map(|goal| self.goal(goal)).collect::<Outcome<_>>()?)
+            }
             Goal::Or(goals) => logic::Goal::Or(goals.into_iter().map(|goal| self.goal(goal)).collect::<Outcome<_>>()?),
             Goal::Assume(clauses, goal) => {
                 let clauses = clauses.into_iter().map(|clause| self.clause(clause)).collect::<Outcome<_>>()?;
@@ -164,11 +175,14 @@ impl Tables<'_> {
             Term::Number(text) => logic::Term::rational(rational(text)?),
             Term::Root(coefficients, which) => {
                 let coefficients = coefficients.iter().map(|text| rational(text)).collect::<Outcome<Vec<_>>>()?;
-                let is_proper = *which > 0 && coefficients.len() > 1 && coefficients.last().is_some_and(|last| !last.is_zero());
+                let is_proper =
+                    *which > 0 && coefficients.len() > 1 && coefficients.last().is_some_and(|last| !last.is_zero());
                 let root = if is_proper { Real::root(&coefficients, *which, self.budget)? } else { None };
                 root.map(logic::Term::Number).map_or_else(|| refuse("a polynomial has no such root"), Ok)?
             }
-            Term::Float(bits) => logic::Term::Float(u64::from_str_radix(bits, 16).or_else(|_| refuse(format!("{bits:?} is no float")))?),
+            Term::Float(bits) => {
+                logic::Term::Float(u64::from_str_radix(bits, 16).or_else(|_| refuse(format!("{bits:?} is no float")))?)
+            }
             Term::String(text) => logic::Term::String(text.as_str().into()),
             Term::Tree(name, arguments) => logic::Term::tree(name.as_str(), self.terms(arguments)?),
             Term::Record(label, features, values) => {
@@ -180,15 +194,20 @@ impl Tables<'_> {
             }
             Term::Arithmetic(name, operands) => {
                 let arity = if matches!(&**name, "+" | "*") { operands.len().min(2) } else { operands.len() };
-                let Some(function) = Function::arithmetic(name, arity) else { return refuse(format!("{name:?} with {arity} operand(s) is no arithmetic")) };
+                let Some(function) = Function::arithmetic(name, arity) else {
+                    return refuse(format!("{name:?} with {arity} operand(s) is no arithmetic"));
+                };
                 logic::Term::apply(function, self.terms(operands)?)
             }
-            Term::Function(name, operands) => logic::Term::apply(Function::Other(name.as_str().into()), self.terms(operands)?),
+            Term::Function(name, operands) => {
+                logic::Term::apply(Function::Other(name.as_str().into()), self.terms(operands)?)
+            }
         };
         let size = match &entry {
-            Term::Tree(_, parts) | Term::Record(_, _, parts) | Term::Arithmetic(_, parts) | Term::Function(_, parts) => {
-                parts.iter().map(|part| self.terms[*part].1).sum::<u64>() + 1
-            }
+            Term::Tree(_, parts)
+            | Term::Record(_, _, parts)
+            | Term::Arithmetic(_, parts)
+            | Term::Function(_, parts) => parts.iter().map(|part| self.terms[*part].1).sum::<u64>() + 1,
             _ => 1,
         };
         if size > LARGEST_TERM {
@@ -199,7 +218,9 @@ impl Tables<'_> {
     }
 
     fn term(&self, index: usize) -> Outcome<logic::Term> {
-        self.terms.get(index).map_or_else(|| refuse(format!("term {index} is used before it is given")), |(term, _)| Ok(term.clone()))
+        self.terms
+            .get(index)
+            .map_or_else(|| refuse(format!("term {index} is used before it is given")), |(term, _)| Ok(term.clone()))
     }
 
     fn terms(&self, indexes: &[usize]) -> Outcome<Vec<logic::Term>> {
@@ -216,7 +237,11 @@ impl Tables<'_> {
 
     fn next_depth(&self) -> Outcome<usize> {
         self.budget.check()?;
-        if self.depth < DEEPEST { Ok(self.depth + 1) } else { refuse(format!("a goal is nested more than {DEEPEST} levels deep")) }
+        if self.depth < DEEPEST {
+            Ok(self.depth + 1)
+        } else {
+            refuse(format!("a goal is nested more than {DEEPEST} levels deep"))
+        }
     }
 }
 
@@ -256,9 +281,13 @@ fn rational(text: &str) -> Outcome<Rational> {
 fn names(names: Vec<String>) -> Outcome<Vec<Name>> {
     let is_variable = |name: &str| {
         name.starts_with(|first: char| !first.is_lowercase() && !first.is_numeric())
-            && name.chars().all(|c| if c.is_ascii() { c == '_' || c.is_alphanumeric() } else { !c.is_whitespace() && !c.is_control() })
+            && name.chars().all(|c| {
+                if c.is_ascii() { c == '_' || c.is_alphanumeric() } else { !c.is_whitespace() && !c.is_control() }
+            })
     };
-    let name = |name: String| if is_variable(&name) { Ok(name.into()) } else { refuse(format!("{name:?} is no name of a variable")) };
+    let name = |name: String| {
+        if is_variable(&name) { Ok(name.into()) } else { refuse(format!("{name:?} is no name of a variable")) }
+    };
     names.into_iter().map(name).collect()
 }
 

@@ -6,7 +6,9 @@ use harrop_syntax::{Dialect, Name};
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
-use super::{Binder, Calculus, Clause, Definition, Formula, Goal, Hypothesis, Origin, Question, Rule, Step, Term, Witness};
+use super::{
+    Binder, Calculus, Clause, Definition, Formula, Goal, Hypothesis, Origin, Question, Rule, Step, Term, Witness,
+};
 use super::{FORMAT, RELATIONS, VERSION};
 use crate::normal::braced;
 use crate::proof;
@@ -39,7 +41,10 @@ fn one_proof(proof: &proof::Proof) -> String {
     let question = Question { goal: tables.goal(goal), free: tables.variables(free), names: strings(names) };
     let answer = tables.formula(&proof.answer);
     let clauses: Vec<_> = proof.clauses.iter().map(|definition| tables.definition(definition)).collect();
-    let mut step = |step: &proof::Step| Step { rule: tables.rule(&step.rule), premises: step.premises.iter().map(|step| step + 1).collect() };
+    let mut step = |step: &proof::Step| Step {
+        rule: tables.rule(&step.rule),
+        premises: step.premises.iter().map(|step| step + 1).collect(),
+    };
     let steps: Vec<_> = proof.steps.iter().map(&mut step).collect();
     let fields = [
         ("calculus", json(&if proof.calculus == proof::Calculus::Uc { Calculus::Uc } else { Calculus::Ic })),
@@ -117,7 +122,12 @@ impl Tables {
 
     fn clause(&mut self, clause: &logic::Clause) -> Clause {
         let (arguments, body) = (self.terms(&clause.head.arguments), self.goal(&clause.body));
-        Clause { variables: self.variables(&clause.variables), predicate: clause.head.name.to_string(), arguments, body }
+        Clause {
+            variables: self.variables(&clause.variables),
+            predicate: clause.head.name.to_string(),
+            arguments,
+            body,
+        }
     }
 
     fn goal(&mut self, goal: &logic::Goal) -> usize {
@@ -135,7 +145,9 @@ impl Tables {
             logic::Goal::Forall(binders, _, goal) => Goal::Forall(self.binders(binders), self.goal(goal)),
             logic::Goal::Cut(_) => Goal::Cut,
             logic::Goal::Meta(name, arguments, _) => {
-                let data = arguments.iter().filter_map(|argument| if let Argument::Term(term) = argument { Some(term) } else { None });
+                let data = arguments
+                    .iter()
+                    .filter_map(|argument| if let Argument::Term(term) = argument { Some(term) } else { None });
                 Goal::Outside(name.to_string(), data.map(|term| self.term(term)).collect())
             }
             // No rule proves these, and a goal in normal form has none. An empty disjunction has no proof either.
@@ -196,9 +208,15 @@ impl Tables {
             logic::Term::Float(bits) => Term::Float(format!("{bits:016x}")),
             logic::Term::String(text) => Term::String(text.to_string()),
             logic::Term::Tree(name, arguments) => Term::Tree(name.to_string(), self.terms(arguments)),
-            logic::Term::Record(shape, values) => Term::Record(self.term(&shape.label), self.terms(&shape.features), self.terms(values)),
-            logic::Term::Apply(Function::Other(name), operands) => Term::Function(name.to_string(), self.terms(operands)),
-            logic::Term::Apply(function, operands) => Term::Arithmetic(function.name().to_owned(), self.terms(operands)),
+            logic::Term::Record(shape, values) => {
+                Term::Record(self.term(&shape.label), self.terms(&shape.features), self.terms(values))
+            }
+            logic::Term::Apply(Function::Other(name), operands) => {
+                Term::Function(name.to_string(), self.terms(operands))
+            }
+            logic::Term::Apply(function, operands) => {
+                Term::Arithmetic(function.name().to_owned(), self.terms(operands))
+            }
         };
         *self.numbers.entry(entry).or_insert_with_key(|entry| {
             self.terms.push(entry.clone());

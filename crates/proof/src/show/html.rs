@@ -13,7 +13,11 @@ const UNFOLDED_LEVELS: usize = 4;
 
 pub(super) fn section(outline: Option<&[outline::Row]>, sequents: &Sequents) -> String {
     let Sequents { calculus, answer, goal, rows, legend } = sequents;
-    let mut page = format!("<section>\n<h2>?- <code>{}</code></h2>\n<p>Answer: <code>{}</code></p>\n", escaped(goal), escaped(answer));
+    let mut page = format!(
+        "<section>\n<h2>?- <code>{}</code></h2>\n<p>Answer: <code>{}</code></p>\n",
+        escaped(goal),
+        escaped(answer)
+    );
     if let Some(outline) = outline.filter(|rows| !rows.is_empty()) {
         page.push_str("<h3>Why</h3>\n");
         let row = |row: &outline::Row| {
@@ -26,11 +30,14 @@ pub(super) fn section(outline: Option<&[outline::Row]>, sequents: &Sequents) -> 
     let (mut nested, mut starts_run) = (Vec::<(usize, String)>::new(), Vec::<bool>::new());
     for row in rows {
         let branches = |parent: usize| rows[parent].premises.len() > 1;
-        let level = row.parent.map_or(0, |parent| nested[parent].0 + usize::from(starts_run[parent] || branches(parent)));
+        let level =
+            row.parent.map_or(0, |parent| nested[parent].0 + usize::from(starts_run[parent] || branches(parent)));
         starts_run.push(row.parent.is_none_or(branches));
         let mut text = format!("<span class=\"number\">{}</span>{}", row.number, marked(&row.sequent, row.trusted));
         _ = write!(text, "<span class=\"why\">{}</span>", rich(&row.justification()));
-        text.extend(row.entailment.iter().map(|entailment| format!("<span class=\"why\">since {}</span>", rich(entailment))));
+        text.extend(
+            row.entailment.iter().map(|entailment| format!("<span class=\"why\">since {}</span>", rich(entailment))),
+        );
         nested.push((level, text));
     }
     nest(&nested, &mut page);
@@ -50,7 +57,8 @@ fn nest(rows: &[(usize, String)], page: &mut String) {
             let open = if rows.len() <= UNFOLDED_ROWS || shown < UNFOLDED_LEVELS { " open" } else { "" };
             _ = writeln!(page, "<details{open}><summary>{text}</summary><div class=\"branch\">");
         } else {
-            let depth = if *level > DEEPEST { format!("<span class=\"note\">level {level}</span>") } else { String::new() };
+            let depth =
+                if *level > DEEPEST { format!("<span class=\"note\">level {level}</span>") } else { String::new() };
             _ = writeln!(page, "<div class=\"row\">{text}{depth}</div>{}", "</div></details>".repeat(shown - next));
         }
     }

@@ -14,7 +14,10 @@ pub(super) fn section(sequents: &Sequents) -> String {
     let mut text = format!("\\section*{{Proof in {calculus}}}\n");
     _ = writeln!(text, "Goal: {}\\par\nAnswer: {}\\par\\medskip", rich(&quoted(goal)), rich(&quoted(answer)));
     let length = |text: &Rich| text.text().len();
-    if rows.len() <= MOST_STEPS && rows.iter().map(|row| length(&row.sequent) + row.entailment.as_ref().map_or(0, length)).sum::<usize>() <= MOST_CHARACTERS {
+    if rows.len() <= MOST_STEPS
+        && rows.iter().map(|row| length(&row.sequent) + row.entailment.as_ref().map_or(0, length)).sum::<usize>()
+            <= MOST_CHARACTERS
+    {
         _ = writeln!(text, "\\begin{{center}}\\fitted{{$\n{}\n$}}\\end{{center}}", tree(sequents, 1));
     }
     for row in rows {
@@ -35,7 +38,12 @@ fn tree(sequents: &Sequents, number: usize) -> String {
     let Some(row) = sequents.rows.iter().find(|row| row.number == number) else { return String::new() };
     let mut above: Vec<String> = row.premises.iter().map(|premise| tree(sequents, *premise)).collect();
     above.extend(row.entailment.iter().map(|entailment| format!("\\mbox{{{}}}", rich(entailment))));
-    format!("\\dfrac{{{}}}\n{{\\mbox{{{}}}}}\\,\\mbox{{({})}}", above.join("\\qquad\n"), rich(&row.sequent), words(row.rule))
+    format!(
+        "\\dfrac{{{}}}\n{{\\mbox{{{}}}}}\\,\\mbox{{({})}}",
+        above.join("\\qquad\n"),
+        rich(&row.sequent),
+        words(row.rule)
+    )
 }
 
 fn rich(text: &Rich) -> String {
@@ -69,7 +77,9 @@ fn escaped(text: &str) -> String {
     let mut out = String::new();
     for (at, character) in text.chars().enumerate() {
         match character {
-            '\\' | '{' | '}' | '$' | '&' | '#' | '^' | '_' | '%' | '~' | '"' => _ = write!(out, "\\symbol{{{}}}", character as u32),
+            '\\' | '{' | '}' | '$' | '&' | '#' | '^' | '_' | '%' | '~' | '"' => {
+                _ = write!(out, "\\symbol{{{}}}", character as u32)
+            }
             '`' => out.push_str("{}`"),
             ' '..='~' => out.push(character),
             _ => _ = write!(out, "\\unicode{{{:04X}}}", character as u32),

@@ -50,7 +50,13 @@ enum Piece {
 }
 
 /// Shows a proof. In LaTeX and HTML any number of them go between [`Form::prologue`] and [`Form::epilogue`].
-pub fn show(proof: &Proof, form: Form, system: &dyn ConstraintSystem, style: &Style, budget: &Budget) -> Result<String, ProofError> {
+pub fn show(
+    proof: &Proof,
+    form: Form,
+    system: &dyn ConstraintSystem,
+    style: &Style,
+    budget: &Budget,
+) -> Result<String, ProofError> {
     let mut derivation = Derivation::of(proof, budget)?;
     let outline = match (form, proof.calculus) {
         (Form::Tree | Form::Html, Calculus::Uc) => Some(outline::rows(proof, &mut derivation, system, style, budget)?),

@@ -21,7 +21,13 @@ pub(super) struct Row {
     pub(super) trusted: bool,
 }
 
-pub(super) fn rows(proof: &Proof, derivation: &mut Derivation, system: &dyn ConstraintSystem, style: &Style, budget: &Budget) -> Outcome<Vec<Row>> {
+pub(super) fn rows(
+    proof: &Proof,
+    derivation: &mut Derivation,
+    system: &dyn ConstraintSystem,
+    style: &Style,
+    budget: &Budget,
+) -> Outcome<Vec<Row>> {
     let (mut constraints, mut wording) = (Constraints::new(system, budget), Wording::new(derivation, style));
     let Derivation { lines, entries, renamings, .. } = derivation;
     // The level of each line's premises; none if they are not shown.
@@ -59,9 +65,15 @@ pub(super) fn rows(proof: &Proof, derivation: &mut Derivation, system: &dyn Cons
                     add(own("assuming ").quoted(text), Rich::default().at("", style.place(clause.span)), false);
                 }
             }
-            (Rule::Suppose { vacuous }, _) if let Member::Constraint(assumed) = &entries[line.premises[0].context].member => {
+            (Rule::Suppose { vacuous }, _)
+                if let Member::Constraint(assumed) = &entries[line.premises[0].context].member =>
+            {
                 let (text, place) = (wording.constraint(assumed, renamings, bindings), style.place(claim.span()));
-                let note = if *vacuous { own("false here, so nothing is left to show").at("; ", place) } else { Rich::default().at("", place) };
+                let note = if *vacuous {
+                    own("false here, so nothing is left to show").at("; ", place)
+                } else {
+                    Rich::default().at("", place)
+                };
                 add(own("assuming ").quoted(text), note, false);
             }
             (Rule::Forall(variables), _) => {
@@ -76,7 +88,12 @@ pub(super) fn rows(proof: &Proof, derivation: &mut Derivation, system: &dyn Cons
 }
 
 /// The constraints of a `C_R` that say something, and where they stand.
-fn parts(obligation: &Obligation, wording: &mut Wording, renamings: &Renamings, bindings: &mut Bindings) -> Outcome<Vec<(String, Option<String>)>> {
+fn parts(
+    obligation: &Obligation,
+    wording: &mut Wording,
+    renamings: &Renamings,
+    bindings: &mut Bindings,
+) -> Outcome<Vec<(String, Option<String>)>> {
     let (mark, mut own) = (bindings.mark(), Only(obligation.variables.iter().copied().collect()));
     let (heads, body) = obligation.parts.split_at(obligation.heads);
     let mut shown = Vec::new();
@@ -86,7 +103,8 @@ fn parts(obligation: &Obligation, wording: &mut Wording, renamings: &Renamings, 
     // Where the head's variables are known by the end, so may its arithmetic be.
     shown.retain(|(left_over, _)| bindings.simplify(left_over) != Ok(Formula::True));
     shown.extend(body.iter().filter(|(part, _)| *part != Formula::True).cloned());
-    let worded = shown.iter().map(|(part, span)| (wording.constraint(part, renamings, bindings), wording.style.place(*span)));
+    let worded =
+        shown.iter().map(|(part, span)| (wording.constraint(part, renamings, bindings), wording.style.place(*span)));
     let worded = worded.collect();
     bindings.undo(mark);
     Ok(worded)
@@ -114,10 +132,10 @@ pub(super) fn text(rows: &[Row]) -> String {
         format!("{marker}{}{}", "  ".repeat(row.level % LEVELS), row.content.text())
     };
     let starts: Vec<String> = rows.iter().map(start).collect();
-    let width = starts.iter().map(|start| start.chars().count()).filter(|width| *width <= NOTE_COLUMN).max().unwrap_or(0);
+    let width =
+        starts.iter().map(|start| start.chars().count()).filter(|width| *width <= NOTE_COLUMN).max().unwrap_or(0);
     let line = |(start, row): (&String, &Row)| {
         if row.note.is_empty() { format!("{start}\n") } else { format!("{start:width$}  % {}\n", row.note.text()) }
     };
     if rows.is_empty() { "true\n".to_owned() } else { starts.iter().zip(rows).map(line).collect() }
 }
-

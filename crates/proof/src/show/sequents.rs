@@ -54,8 +54,15 @@ impl Sequents {
         let wording = Wording::new(derivation, style);
         let mut writer = Writer { proof, derivation, wording, members: FxHashMap::default(), abbreviates: false };
         let (answer, goal) = (writer.member(0), writer.claim(derivation.conclusion.claim));
-        let rows = derivation.lines.iter().map(|line| budget.check().map(|()| writer.row(line))).collect::<Result<_, _>>()?;
-        Ok(Sequents { calculus: proof.calculus.name(), answer, goal, rows, legend: writer.abbreviates.then_some(LEGEND) })
+        let rows =
+            derivation.lines.iter().map(|line| budget.check().map(|()| writer.row(line))).collect::<Result<_, _>>()?;
+        Ok(Sequents {
+            calculus: proof.calculus.name(),
+            answer,
+            goal,
+            rows,
+            legend: writer.abbreviates.then_some(LEGEND),
+        })
     }
 
     pub(super) fn text(&self) -> String {
@@ -91,7 +98,11 @@ impl Writer<'_> {
         if let (Some(hypothesis), Some(held)) = (step.rule.hypothesis(), line.used) {
             let clause = quoted(self.wording.held(held, &self.derivation.renamings));
             let (source, on_trust) = outline::source(hypothesis, line, self.proof, &self.wording.style);
-            let source = if let crate::Hypothesis::Added { step, .. } = hypothesis { own(format!("added by step {}", step + 1)) } else { source };
+            let source = if let crate::Hypothesis::Added { step, .. } = hypothesis {
+                own(format!("added by step {}", step + 1))
+            } else {
+                source
+            };
             notes.push(clause.own(" (").then(source).own(")"));
             trusted = on_trust;
         }
@@ -112,7 +123,9 @@ impl Writer<'_> {
             _ => line.obligation.as_ref().map(|obligation| self.formula(&obligation.formula())),
         };
         match step.rule {
-            Rule::Trusted(_) => notes.push(own("outside the logic").at(", at ", self.wording.style.place(claim.span()))),
+            Rule::Trusted(_) => {
+                notes.push(own("outside the logic").at(", at ", self.wording.style.place(claim.span())))
+            }
             Rule::Suppose { vacuous: true } => notes.push(own("the assumption is false")),
             _ => {}
         }
@@ -167,7 +180,10 @@ impl Writer<'_> {
         let entries = &self.derivation.entries;
         let (mut shown, mut entry, mut last_step) = (Vec::new(), entries[context].hypothesis, None);
         // The clauses of one step are shown together, as there is no name for some of them.
-        while entry != 0 && (last_step == Some(entries[entry].step) || shown.len() < NEWEST && (shown.is_empty() || self.is_short(entry))) {
+        while entry != 0
+            && (last_step == Some(entries[entry].step)
+                || shown.len() < NEWEST && (shown.is_empty() || self.is_short(entry)))
+        {
             shown.push(quoted(self.member(entry)));
             (last_step, entry) = (Some(entries[entry].step), entries[entries[entry].parent].hypothesis);
         }

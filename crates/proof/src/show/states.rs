@@ -48,7 +48,8 @@ pub fn trace(record: &Record, style: &Style, budget: &Budget) -> Result<String, 
             Rule::Forall(variables) => (state.quantify("∀", variables, line.sequent, "vi)"), None),
             Rule::Clause(hypothesis) => {
                 let place = line.used.and_then(Held::clause).and_then(|(clause, _)| style.place(clause.span));
-                let in_library = matches!(hypothesis, Hypothesis::Given(index) if record.clauses[*index].origin == Origin::Library);
+                let in_library =
+                    matches!(hypothesis, Hypothesis::Given(index) if record.clauses[*index].origin == Origin::Library);
                 ("viii)", place.or(in_library.then(|| "library".to_owned())))
             }
             Rule::Trusted(condition) => {
@@ -71,7 +72,13 @@ pub fn trace(record: &Record, style: &Style, budget: &Budget) -> Result<String, 
 }
 
 impl State<'_> {
-    fn quantify(&mut self, quantifier: &str, variables: &[harrop_logic::Var], goal: Sequent, transformation: &'static str) -> &'static str {
+    fn quantify(
+        &mut self,
+        quantifier: &str,
+        variables: &[harrop_logic::Var],
+        goal: Sequent,
+        transformation: &'static str,
+    ) -> &'static str {
         let binders = self.wording.binders(variables, goal.claim, &self.derivation.renamings);
         self.prefix.extend(binders.split(", ").map(|binder| format!("{quantifier}{binder} ")));
         transformation
@@ -94,7 +101,9 @@ impl State<'_> {
         let first: Vec<Sequent> = self.goals.iter().rev().take(GOALS).copied().collect();
         let mut goals: Vec<String> = first.into_iter().map(|goal| self.triple(goal)).collect();
         goals.extend(self.goals.len().checked_sub(GOALS + 1).map(|more| format!("… {} more", more + 1)));
-        let or = |parts: Vec<String>, separator, empty: &str| if parts.is_empty() { empty.to_owned() } else { parts.join(separator) };
+        let or = |parts: Vec<String>, separator, empty: &str| {
+            if parts.is_empty() { empty.to_owned() } else { parts.join(separator) }
+        };
         format!("{prefix}[{} □ {}]", or(global, " ∧ ", "⊤"), or(goals, ", ", "∅"))
     }
 
@@ -108,9 +117,13 @@ impl State<'_> {
 
     fn local_constraint(&mut self, context: usize) -> Option<String> {
         let Derivation { entries, renamings, .. } = self.derivation;
-        let chain = std::iter::successors(Some(entries[context].constraint), |entry| Some(entries[entries[*entry].parent].constraint));
+        let chain = std::iter::successors(Some(entries[context].constraint), |entry| {
+            Some(entries[entries[*entry].parent].constraint)
+        });
         let assumed = chain.take_while(|entry| *entry != 0).filter_map(|entry| match &entries[entry].member {
-            Member::Constraint(formula @ Formula::And(_)) => Some(format!("({})", self.wording.formula(formula, renamings))),
+            Member::Constraint(formula @ Formula::And(_)) => {
+                Some(format!("({})", self.wording.formula(formula, renamings)))
+            }
             Member::Constraint(formula) => Some(self.wording.formula(formula, renamings)),
             _ => None,
         });

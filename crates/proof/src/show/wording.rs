@@ -25,7 +25,8 @@ pub(crate) struct Wording<'a> {
 
 impl<'a> Wording<'a> {
     pub(crate) fn new(derivation: &Derivation, style: &Style<'a>) -> Wording<'a> {
-        let mut wording = Wording { style: *style, names: Vec::new(), taken: FxHashSet::default(), counts: FxHashMap::default() };
+        let mut wording =
+            Wording { style: *style, names: Vec::new(), taken: FxHashSet::default(), counts: FxHashMap::default() };
         derivation.free.iter().for_each(|var| _ = wording.name(*var, &derivation.renamings));
         wording
     }
@@ -66,7 +67,15 @@ impl<'a> Wording<'a> {
     }
 
     fn write(&self, term: &syntax::Term, priority: u16, variables: &[Name]) -> String {
-        write(term, &WriteOptions { spacing: true, priority, variables, ..WriteOptions::new(Dialect::Harrop, self.style.operators) })
+        write(
+            term,
+            &WriteOptions {
+                spacing: true,
+                priority,
+                variables,
+                ..WriteOptions::new(Dialect::Harrop, self.style.operators)
+            },
+        )
     }
 
     /// Names for the variables of a part of a clause. A bound one keeps its own, with primes if that is in use.
@@ -107,7 +116,8 @@ impl<'a> Wording<'a> {
             Claim::Instance(used) | Claim::Opened(used) | Claim::Match(used) => used,
         };
         let Backchain { call, caller, clause, frame } = used;
-        let given: Vec<_> = call.arguments.iter().map(|term| self.part(&reify_term(term), 699, caller, renamings)).collect();
+        let given: Vec<_> =
+            call.arguments.iter().map(|term| self.part(&reify_term(term), 699, caller, renamings)).collect();
         let names = self.names_in(&reify_clause(clause), frame, renamings);
         let wanted = clause.head.arguments.iter().map(|term| self.write(&reify_term(term), 699, &names));
         let mut parts: Vec<_> = given.iter().zip(wanted).map(|(given, wanted)| format!("{given} = {wanted}")).collect();
@@ -126,7 +136,8 @@ impl<'a> Wording<'a> {
     pub(crate) fn held(&mut self, held: Held, renamings: &Renamings) -> String {
         let (written, frame) = match held {
             Held::All(clauses, frame) => {
-                let parts: Vec<_> = clauses.iter().map(|clause| self.held(Held::whole(clause, frame), renamings)).collect();
+                let parts: Vec<_> =
+                    clauses.iter().map(|clause| self.held(Held::whole(clause, frame), renamings)).collect();
                 return format!("({})", parts.join(", "));
             }
             Held::Whole(clause, frame) => (reify_clause(clause), frame),
@@ -139,16 +150,30 @@ impl<'a> Wording<'a> {
     }
 
     /// A claim with the values of its variables put in.
-    pub(crate) fn instance(&mut self, claim: Claim, renamings: &mut Renamings, bindings: &mut Bindings) -> Result<String, Stop> {
+    pub(crate) fn instance(
+        &mut self,
+        claim: Claim,
+        renamings: &mut Renamings,
+        bindings: &mut Bindings,
+    ) -> Result<String, Stop> {
         match claim {
-            Claim::Goal(Goal::Call(atom), frame) if !atom.name.starts_with('$') => self.atom(atom, frame, renamings, bindings),
+            Claim::Goal(Goal::Call(atom), frame) if !atom.name.starts_with('$') => {
+                self.atom(atom, frame, renamings, bindings)
+            }
             Claim::Goal(goal, frame) => self.with_values(&reify_goal(goal), frame, renamings, bindings),
             _ => Ok(self.claim(claim, renamings)),
         }
     }
 
-    pub(crate) fn atom(&mut self, atom: &Atom, frame: Frame, renamings: &mut Renamings, bindings: &mut Bindings) -> Result<String, Stop> {
-        let Some(arguments) = atom.arguments.iter().map(|term| renamings.term(term, frame)).collect::<Option<Vec<_>>>() else {
+    pub(crate) fn atom(
+        &mut self,
+        atom: &Atom,
+        frame: Frame,
+        renamings: &mut Renamings,
+        bindings: &mut Bindings,
+    ) -> Result<String, Stop> {
+        let Some(arguments) = atom.arguments.iter().map(|term| renamings.term(term, frame)).collect::<Option<Vec<_>>>()
+        else {
             return self.with_values(&head(atom), frame, renamings, bindings);
         };
         let arguments = arguments.iter().map(|term| Ok(abridged(&bindings.resolve(term)?)));
@@ -186,7 +211,13 @@ impl<'a> Wording<'a> {
             Claim::Goal(Goal::Forall(binders, ..) | Goal::Exists(binders, _), _) => &binders[..],
             _ => &[],
         };
-        let sort = |at| if binders.get(at).is_some_and(|binder: &harrop_logic::Binder| binder.sort == harrop_logic::Sort::Real) { ":real" } else { "" };
+        let sort = |at| {
+            if binders.get(at).is_some_and(|binder: &harrop_logic::Binder| binder.sort == harrop_logic::Sort::Real) {
+                ":real"
+            } else {
+                ""
+            }
+        };
         let names = variables.iter().enumerate().map(|(at, var)| format!("{}{}", self.name(*var, renamings), sort(at)));
         names.collect::<Vec<_>>().join(", ")
     }
