@@ -2,16 +2,19 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use harrop_algebra::Budget;
-use harrop_logic::{Binder, ConstraintSystem, Formula, Goal, Sort, Var};
+use harrop_algebra::{Budget, Stop};
+use harrop_logic::{Binder, ConstraintSystem, Formula, Goal, Sort, Term, Var};
 use harrop_syntax::Span;
 use rustc_hash::FxHashMap;
 
 use super::clash::Reading;
-use crate::bindings::{Bindings, Only};
+use crate::bindings::{Bindings, Content, Only, Policy};
 use crate::build::{Record, Replay};
 use crate::derivation::{Backchain, Claim, Member, have_same_predicate};
 use crate::proof::{Outcome, Rule};
+
+/// How many of the last constraints are kept as they are written.
+const KEPT_LEAVES: usize = 32;
 
 pub(super) struct Attempt<'a> {
     /// In the order in which they were met.
@@ -51,6 +54,23 @@ pub(super) struct Scope {
     pub(super) universals: Vec<Binder>,
     pub(super) assumed: Formula,
     pub(super) span: Span,
+}
+
+/// Binds the existential variables of one scope. Those of the query belong to the first.
+struct Local<'a> {
+    existentials: &'a mut FxHashMap<Var, usize>,
+    scope: usize,
+}
+
+impl Policy for Local<'_> {
+    fn open(&mut self, variables: &[Var]) {
+        self.existentials.extend(variables.iter().map(|var| (*var, self.scope)));
+    }
+
+    fn bind(&mut self, var: Var, term: &Term, content: &Content, _: &mut Vec<Formula>) -> Option<Term> {
+        let is_own = self.scope == 0 || self.existentials.get(&var) == Some(&self.scope);
+        (is_own && !content.has_function).then(|| term.clone())
+    }
 }
 
 impl<'a> Attempt<'a> {
@@ -123,10 +143,7 @@ impl<'a> Attempt<'a> {
                 attempt.last_scope = scope;
             }
         }
-        // A later argument of a head may have settled a variable that an earlier one left open.
-        for leaf in 0..attempt.leaves.len() {
-            attempt.leaves[leaf].formula = attempt.with_values(&attempt.leaves[leaf].formula.clone());
-        }
+        attempt.put_values_in()?;
         if let Some(open) = replay.open
             && let Some((formula, count)) = heads(replay, record)
         {
@@ -136,6 +153,34 @@ impl<'a> Attempt<'a> {
             attempt.candidates = Some(count);
         }
         Ok(attempt)
+    }
+
+    /// Solves the equations of all but the last leaves. That far back, a value says more than its history.
+    fn put_values_in(&mut self) -> Result<(), Stop> {
+        let mut early = std::mem::take(&mut self.leaves);
+        let late = early.split_off(early.len().saturating_sub(KEPT_LEAVES));
+        for leaf in early {
+            let (mark, mut local) = (self.bindings.mark(), Local { existentials: &mut self.existentials, scope: leaf.scope });
+            let left_over = Formula::and(self.bindings.post(&leaf.formula, &mut local)?);
+            match left_over {
+                Formula::True => {}
+                Formula::False => {
+                    self.bindings.undo(mark);
+                    self.leaves.push(leaf);
+                }
+                formula => self.leaves.push(Leaf { formula, ..leaf }),
+            }
+        }
+        for leaf in std::mem::take(&mut self.leaves).into_iter().chain(late) {
+            if self.bindings.simplify(&leaf.formula)? != Formula::True {
+                let formula = self.with_values(&leaf.formula);
+                self.leaves.push(Leaf { formula, ..leaf });
+            }
+        }
+        for scope in 0..self.scopes.len() {
+            self.scopes[scope].assumed = self.with_values(&self.scopes[scope].assumed.clone());
+        }
+        Ok(())
     }
 
     fn open(&mut self, scope: Scope) -> usize {

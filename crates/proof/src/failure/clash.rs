@@ -10,8 +10,8 @@ use rustc_hash::FxHashSet;
 use super::attempt::{Attempt, Kind};
 use crate::proof::Outcome;
 
-/// How many calls may go into making a clash smaller.
-const MOST_CALLS: usize = 400;
+/// How many constraints the calls that make a clash smaller may hold in all.
+const MOST_WORK: usize = 6000;
 
 pub(super) struct Clash {
     /// In order.
@@ -31,7 +31,7 @@ pub(super) struct Reading {
 struct Search<'a> {
     attempt: &'a Attempt<'a>,
     reading: Reading,
-    calls: usize,
+    work: usize,
     system: &'a dyn ConstraintSystem,
     budget: &'a Budget,
 }
@@ -44,7 +44,7 @@ impl Clash {
         for (count, enters) in [(met, false), (met, true), (all.len(), false), (all.len(), true)] {
             let entered = attempt.around(attempt.last_scope).filter(|scope| enters && *scope > 0).collect();
             let mut search =
-                Search { attempt, reading: Reading { entered, real: Vec::new() }, calls: 0, system, budget };
+                Search { attempt, reading: Reading { entered, real: Vec::new() }, work: 0, system, budget };
             if !search.clashes(&all[..count])? {
                 continue;
             }
@@ -53,6 +53,7 @@ impl Clash {
                 let middle = holds.midpoint(fails);
                 *(if search.clashes(&all[..middle])? { &mut fails } else { &mut holds }) = middle;
             }
+            search.work = 0;
             let mut leaves = search.needed(&mut vec![holds], &all[..holds], true)?;
             leaves.push(holds);
             return Ok(Some(Clash { leaves, reading: search.reading }));
@@ -63,16 +64,16 @@ impl Clash {
 
 impl Search<'_> {
     fn clashes(&mut self, leaves: &[usize]) -> Outcome<bool> {
-        self.calls += 1;
+        self.work += leaves.len();
         Ok(self.system.solve(&self.attempt.formula(leaves, &self.reading), &Witness::new(), self.budget)?.is_none())
     }
 
     /// Those of the candidates that are needed for a clash with `kept`. Later ones are preferred.
     fn needed(&mut self, kept: &mut Vec<usize>, candidates: &[usize], has_grown: bool) -> Outcome<Vec<usize>> {
-        if candidates.is_empty() || has_grown && self.calls < MOST_CALLS && self.clashes(kept)? {
+        if candidates.is_empty() || has_grown && self.work < MOST_WORK && self.clashes(kept)? {
             return Ok(Vec::new());
         }
-        if candidates.len() == 1 || self.calls >= MOST_CALLS {
+        if candidates.len() == 1 || self.work >= MOST_WORK {
             return Ok(candidates.to_vec());
         }
         let ((early, late), before) = (candidates.split_at(candidates.len() / 2), kept.len());
