@@ -1,6 +1,7 @@
 //! The language, tested as program, goal and answers.
 
 mod machine;
+mod reference;
 mod scopes;
 mod search;
 
