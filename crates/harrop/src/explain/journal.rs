@@ -66,13 +66,13 @@ impl Journal {
     }
 
     /// Starts a search, or a round of a fair one. The branches of the last round were only cut short.
-    pub(super) fn begin(&mut self) -> u32 {
+    pub(super) fn begin(&mut self) -> u64 {
         (self.path, self.attempts) = Default::default();
         self.add(0, Entry::Passed)
     }
 
     /// Adds an entry to the branch of this length, and gives its new length.
-    pub(super) fn add(&mut self, length: u32, entry: Entry) -> u32 {
+    pub(super) fn add(&mut self, length: u64, entry: Entry) -> u64 {
         if self.path.len() > length as usize {
             self.give_up();
             self.path.truncate(length as usize);
@@ -82,7 +82,7 @@ impl Journal {
             length: self.path.len() + 1,
             before: self.path.last().cloned(),
         })));
-        self.path.len() as u32
+        self.path.len() as u64
     }
 
     /// Takes the last entry back, without counting its branch as failed.
@@ -91,7 +91,7 @@ impl Journal {
     }
 
     /// The last entry of the current branch when it had this length.
-    pub(super) fn entry(&self, length: u32) -> Option<&Entry> {
+    pub(super) fn entry(&self, length: u64) -> Option<&Entry> {
         Some(&self.path.get((length as usize).checked_sub(1)?)?.0.entry)
     }
 
@@ -105,7 +105,7 @@ impl Journal {
     }
 
     /// Keeps the branch of this length, which has come to an answer, and gives it a number.
-    pub(super) fn keep_answer(&mut self, length: u32) -> usize {
+    pub(super) fn keep_answer(&mut self, length: u64) -> usize {
         self.answers.extend(self.path.get(length as usize - 1).cloned());
         self.answers.len() - 1
     }

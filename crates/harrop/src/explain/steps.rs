@@ -50,14 +50,14 @@ impl Machine {
     }
 
     /// The length that the branch had before `'$mute'` gave this token, and the values that it listed.
-    fn token(&self, token: Word) -> Option<(u32, Vec<Word>)> {
+    fn token(&self, token: Word) -> Option<(u64, Vec<Word>)> {
         let (mut items, _) = self.heap.items(token);
         let length = self.heap.deref(items.pop()?).as_integer()?;
         Some((length.try_into().ok()?, items))
     }
 
     /// Takes back the `'$mute'` that has just run, as its goal turns out to have a proof.
-    fn unmute(&mut self, length: u32) {
+    fn unmute(&mut self, length: u64) {
         self.journal.iter_mut().for_each(|journal| journal.retract());
         self.context.journal = length;
     }

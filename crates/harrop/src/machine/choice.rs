@@ -39,7 +39,7 @@ pub(crate) struct Context {
     /// The steps of a fair search on this branch.
     pub(crate) cost: u32,
     /// The length of this branch in the journal, or 0 while nothing is noted.
-    pub(crate) journal: u32,
+    pub(crate) journal: u64,
 }
 
 impl Machine {
