@@ -33,17 +33,46 @@ pub(super) fn comparison(graph: &Graph, names: &Names, poly: &Poly, relation: Re
     for side in [&mut left, &mut right] {
         side.sort_by_cached_key(|product| reading_order(&product.monomial));
     }
+    let is_linear_equation =
+        relation == Relation::Eq && left.iter().chain(&right).all(|p| p.monomial.total_degree() == 1);
+    let swap = match (&left[..], &right[..]) {
+        (_, []) => false,
+        ([], _) => true,
+        // `Y = X - 1` defines the earlier variable.
+        ([a], [b]) if is_linear_equation && a.is_bare() == b.is_bare() => {
+            reading_order(&b.monomial) < reading_order(&a.monomial)
+        }
+        _ => belongs_left(&right, &number.neg()) < belongs_left(&left, &number),
+    };
     let mut relation = relation;
-    if !right.is_empty() && (left.is_empty() || belongs_left(&right, &number.neg()) < belongs_left(&left, &number)) {
+    if swap {
         (left, right, number, relation) = (right, left, number.neg(), relation.flipped());
     }
-    if let [only] = &mut left[..]
-        && right.is_empty()
-    {
-        number = number.div(&only.coefficient, graph.budget)?.expect("the coefficient is positive");
-        only.coefficient = Real::from(1);
+    match &mut left[..] {
+        [only] if right.is_empty() || is_linear_equation => {
+            let divided = |value: &Real| value.div(&only.coefficient, graph.budget).map(|q| q.expect("it is positive"));
+            let quotients = right.iter().map(|product| &product.coefficient).chain([&number]).map(divided);
+            let mut quotients = quotients.collect::<Result<Vec<_>, _>>()?;
+            if right.is_empty() || quotients.iter().all(is_short_decimal) {
+                (only.coefficient, number) = (Real::from(1), quotients.pop().expect("the number is last"));
+                right.iter_mut().zip(quotients).for_each(|(product, quotient)| product.coefficient = quotient);
+            }
+        }
+        [a, b] if is_linear_equation && right.is_empty() && number.signum() == 0 && a.is_bare() && b.is_bare() => {
+            let [a, b] = [left.remove(0), left.remove(0)].map(|product| product.term(names));
+            return Ok(Formula::Compare(relation, a, Term::apply(Function::Negate, [b])));
+        }
+        _ => {}
     }
     Ok(Formula::Compare(relation, side(names, left, Real::from(0)), side(names, right, number)))
+}
+
+/// Whether the number has at most three decimal places.
+fn is_short_decimal(number: &Real) -> bool {
+    number
+        .as_rational()
+        .and_then(|value| value.denominator().to_i64())
+        .is_some_and(|denominator| 1000 % denominator == 0)
 }
 
 fn with_constants_evaluated(graph: &Graph, poly: &Poly) -> Outcome<Vec<(Monomial, Real)>> {
@@ -69,10 +98,11 @@ fn reading_order(monomial: &Monomial) -> impl Ord + use<> {
 /// Lower for the side that reads better on the left, given the number that would then stand on the right.
 fn belongs_left(side: &[Product], number: &Real) -> impl Ord + use<> {
     let first = &side[0];
-    let is_bare = side.len() == 1 && first.coefficient == Real::from(1);
+    let is_bare = side.len() == 1 && first.is_bare();
     let is_variable = is_bare && first.monomial.total_degree() == 1;
     (
         !is_variable,
+        Reverse(first.monomial.total_degree()),
         side.len(),
         number.signum() < 0,
         !is_bare,
@@ -96,8 +126,12 @@ fn side(names: &Names, products: Vec<Product>, number: Real) -> Term {
 }
 
 impl Product {
+    fn is_bare(&self) -> bool {
+        self.coefficient == Real::from(1)
+    }
+
     fn term(self, names: &Names) -> Term {
-        let coefficient = (self.coefficient != Real::from(1)).then_some(Term::Number(self.coefficient));
+        let coefficient = (!self.is_bare()).then_some(Term::Number(self.coefficient));
         let powers = self.monomial.powers().rev().map(|(variable, exponent)| match exponent {
             1 => Term::Var(names.var(variable)),
             _ => Term::apply(Function::Power, [names.var(variable).into(), Term::integer(exponent.into())]),

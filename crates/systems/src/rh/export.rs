@@ -3,7 +3,7 @@
 //! A comparison of the language says by itself that its variables are numbers. So a `real(X)` is dropped where a
 //! neighbour says as much, and `not(real(X)) ; X =< 0` is written `not(X > 0)`.
 
-use harrop_algebra::grow;
+use harrop_algebra::{Relation, grow};
 use harrop_logic::{Arguments, Formula, Term, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -153,6 +153,14 @@ impl<'e, 'a> Exporter<'e, 'a> {
         }
         let graph = &self.solver.graph;
         let guarded: FxHashSet<Variable> = parts.iter().filter_map(|part| graph.as_real(*part)).collect();
+        if let Some(cases) = self.guarded_cases(parts, &guarded) {
+            let reals = parts.iter().copied().filter(|part| graph.as_real(*part).is_some());
+            let cases: Vec<Vec<Node>> =
+                cases.iter().map(|case| reals.clone().chain(graph.conjuncts(!*case)).collect()).collect();
+            return Ok(Formula::and(
+                cases.iter().map(|case| grow(|| self.disjunction(case))).collect::<Outcome<Vec<_>>>()?,
+            ));
+        }
         let (premise, mut others): (Vec<Node>, Vec<Node>) = parts.iter().partition(|part| {
             (graph.is_arithmetic(**part) || graph.as_real(**part).is_some())
                 && graph.variables(**part).iter().any(|variable| guarded.contains(variable))
@@ -166,6 +174,17 @@ impl<'e, 'a> Exporter<'e, 'a> {
         })
     }
 
+    /// The negated cases of a disjunction out of which `real(X)`s were moved, where each reads better with its own.
+    fn guarded_cases(&self, parts: &[Node], guarded: &FxHashSet<Variable>) -> Option<&[Node]> {
+        let graph = &self.solver.graph;
+        let only = *parts.iter().find(|part| graph.as_real(**part).is_none())?;
+        let (Kind::And(cases), false) = (graph.kind(only), only.is_positive() || graph.is_arithmetic(only)) else {
+            return None;
+        };
+        let all_need_them = cases.iter().all(|case| guarded.iter().all(|variable| graph.mentions(*case, *variable)));
+        (parts.len() == guarded.len() + 1 && parts.len() > 1 && all_need_them).then_some(cases)
+    }
+
     fn formulas(&mut self, nodes: impl Iterator<Item = Node>) -> Outcome<Vec<Formula>> {
         nodes.map(|node| self.formula(node)).collect()
     }
@@ -175,23 +194,42 @@ impl<'e, 'a> Exporter<'e, 'a> {
         self.solver.graph.variables(node).len()
     }
 
-    /// Equations between trees, then comparisons and then the rest, each by their variables.
+    /// Equations that name parts of trees, then single constraints and then the rest, each by their variables.
     fn sort_conjuncts(&self, parts: &mut [Node]) {
         let graph = &self.solver.graph;
         parts.sort_by_cached_key(|part| {
             let class = match graph.kind(*part) {
-                _ if graph.is_equation(*part) => 0,
+                _ if graph.is_equation(*part) && graph.variables(*part).len() > 1 => 0,
                 Kind::And(_) | Kind::Exists(..) if graph.variables(*part).len() > 1 => 2,
                 _ => 1,
             };
             let variables = graph.variables(*part).to_vec();
-            (
-                class,
-                variables.len() > 1,
-                variables,
-                graph.as_atom(*part).is_none_or(|(_, r)| r == harrop_algebra::Relation::Ne),
-            )
+            (class, variables.len() > 1, variables, graph.as_atom(*part).is_none_or(|(_, r)| r == Relation::Ne))
         });
+    }
+}
+
+/// Writes `X = Y` for `X =:= Y` wherever the parts around it say that one of them is a number.
+pub(super) fn with_plain_equations(formula: &mut Formula, numbers: &mut FxHashSet<Var>) {
+    match formula {
+        Formula::Compare(Relation::Eq, Term::Var(a), Term::Var(b)) if numbers.contains(a) || numbers.contains(b) => {
+            *formula = Formula::Equal((*a).into(), (*b).into());
+        }
+        Formula::And(parts) => {
+            let is_bare = |part: &Formula| matches!(part, Formula::Compare(Relation::Eq, Term::Var(_), Term::Var(_)));
+            let mut said = FxHashSet::default();
+            // What a part with cases says may rest on the very equations inside it.
+            parts
+                .iter()
+                .filter(|part| part.children().is_empty() && !is_bare(part))
+                .for_each(|p| numbers_in(p, &mut said));
+            said.retain(|var| numbers.insert(*var));
+            grow(|| parts.iter_mut().for_each(|part| with_plain_equations(part, numbers)));
+            said.iter().for_each(|var| _ = numbers.remove(var));
+        }
+        Formula::Or(parts) => grow(|| parts.iter_mut().for_each(|part| with_plain_equations(part, numbers))),
+        Formula::Not(inner) | Formula::Exists(_, inner) => grow(|| with_plain_equations(inner, numbers)),
+        _ => {}
     }
 }
 

@@ -6,6 +6,7 @@
 //! and matches: `exists Ys. X = tree(Ys), ...`, where the equations leave the `Ys` no choice.
 
 mod arithmetic;
+mod bounds;
 mod cases;
 mod comparison;
 mod export;

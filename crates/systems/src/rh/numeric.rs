@@ -9,6 +9,7 @@ use harrop_algebra::{Poly, Rational, Relation, grow};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::{Graph, Kind, Node};
+use super::quantifiers::Demands;
 use super::terms::{Shape, TermId, Variable};
 use super::{Outcome, Solver};
 
@@ -25,6 +26,10 @@ impl Solver<'_> {
             return self.simplify(quantified);
         }
         if let Some(index) = self.only_disjunction(&parts) {
+            return self.split(variables, parts, index);
+        }
+        let demands = Demands::of(&self.graph, &parts);
+        if let Some((_, index)) = variables.iter().filter_map(|variable| demands.on(*variable).equation).min() {
             return self.split(variables, parts, index);
         }
         let obstacles = Obstacles::of(&self.graph, &variables, &body);

@@ -7,7 +7,7 @@ use harrop_algebra::{Budget, grow};
 use harrop_logic::{Arguments, ConstraintSystem, Formula, Solved, Term, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::export::{Exporter, Style};
+use super::export::{Exporter, Style, with_plain_equations};
 use super::graph::Node;
 use super::import::{self, Names};
 use super::terms::{Bindings, TermId, Variable};
@@ -36,6 +36,9 @@ pub(super) fn project(values: &[Term], formula: &Formula, budget: &Budget) -> Ou
     let bindings: FxHashMap<Var, Term> =
         bindings.into_iter().map(|(x, value)| (names.var(x), exporter.term(value))).collect();
     let constraints = without_needless_sorts(exporter.formula(constraints)?.conjuncts().to_vec(), budget)?;
+    let mut constraints = Formula::and(constraints);
+    with_plain_equations(&mut constraints, &mut FxHashSet::default());
+    let constraints = constraints.conjuncts().to_vec();
     let bound = |value: &Term| value.substitute(&mut |var| bindings.get(&var).cloned());
     let values = if bindings.is_empty() { values.to_vec() } else { values.iter().map(bound).collect() };
     Ok(Some(Solved { values, constraints }))

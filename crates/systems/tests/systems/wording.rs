@@ -22,6 +22,7 @@ fn one_number() {
         sqrt(X) < 3 ==> 0 =< X < 9
         abs(X - 1) < sqrt(2) ==> X^2 < 2*X + 1
         X^2 + X >= 1, X > 0 ==> X >= (sqrt(5) - 1)/2
+        X^3 - 3*X + 1 > 0 ==> X^3 > 3*X - 1
         X^2 >= 0 ==> real(X)
         X^2 =< 0 ==> X = 0
         X > sqrt(3), X^2 < 3 ==> false
@@ -39,7 +40,13 @@ fn several_numbers() {
         X - Y - 2 > 0 ==> X > Y + 2
         0 > X + Y - 4 ==> X + Y < 4
         X + Y - Z = 0 ==> Z = X + Y
-        2*X = 3*Y ==> 2*X = 3*Y
+        7*X = 3*Y ==> 7*X = 3*Y
+        5*F = 9*C + 160 ==> F = 1.8*C + 32
+        Y = X - 1 ==> Y = X - 1
+        Y + X = 0 ==> Y = -X
+        Y = abs(X) ==> {Y >= 0, Y = X ; Y >= 0, Y = -X}
+        X > 0, X \= Y ==> X > 0, X \= Y
+        not(X > Y), not(Y > Z) ==> not(X > Y), not(Y > Z)
         E = S + _D, 2 =< _D < 6 ==> S + 2 =< E < S + 6
         4*A*C - B*B > 0 ==> B^2 < 4*A*C
         X >= Y, Y >= X ==> X = Y, real(X)
@@ -68,6 +75,7 @@ fn trees() {
         (X = a => Y = 1), (X \= a => Y = 2) ==> {X \= a, Y = 2 ; X = a, Y = 1}
         (X \= f(_) ; Y = b ; Z = c) ==> {X \= f(_) ; Y = b ; Z = c}
         [X, Y] \= [f(_), g(_)] ==> {X \= f(_) ; Y \= g(_)}
+        forall(N, (N > 0 => (X \= g(N), Y \= g(N)))) ==> not(exists(_A, (X = g(_A), _A > 0))), not(exists(_B, (Y = g(_B), _B > 0)))
         (X > 0 => L = []) ==> {X > 0 => L = []}
         (X = f(a) ; X = f(b)) ==> X = f(_A), {_A = a ; _A = b}
         (X = 2, Y = a ; X = 2, Y = b) ==> X = 2, {Y = a ; Y = b}
