@@ -19,6 +19,20 @@ use crate::groups::connected;
 const MOST_COMPARED: usize = 100;
 
 pub(super) fn project(values: &[Term], formula: &Formula, budget: &Budget) -> Outcome<Option<Solved>> {
+    let Some(solved) = shortest(values, formula, false, budget)? else { return Ok(None) };
+    if !solved.constraints.iter().any(|part| matches!(part, Formula::Equal(..))) {
+        return Ok(Some(solved));
+    }
+    // There is a cycle. With a variable for each value, it is written with the fewest records, and from that variable.
+    let first = values.iter().flat_map(Term::variables).map(|var| var.0 + 1).fold(formula.variable_limit(), u32::max);
+    let name =
+        |(value, number): (&Term, u32)| if let Term::Var(_) = value { value.clone() } else { Var(number).into() };
+    let named: Vec<Term> = values.iter().zip(first..).map(name).collect();
+    let equations = named.iter().zip(values).map(|(name, value)| Formula::Equal(name.clone(), value.clone()));
+    shortest(&named, &Formula::and(equations.chain([formula.clone()])), true, budget)
+}
+
+fn shortest(values: &[Term], formula: &Formula, minimal: bool, budget: &Budget) -> Outcome<Option<Solved>> {
     let mut names = Names::default();
     values.iter().flat_map(Term::variables).for_each(|var| _ = names.variable(var));
     let visible = names.count() as u32;
@@ -44,7 +58,9 @@ pub(super) fn project(values: &[Term], formula: &Formula, budget: &Budget) -> Ou
             groups.push(prune(&mut solver, parts, &Node::TRUE, true)?);
         }
     }
-    let written = Writer::new(&mut solver, &names).formula(&Node::and(groups))?;
+    let mut writer = Writer::new(&mut solver, &names);
+    writer.minimal = minimal;
+    let written = writer.formula(&Node::and(groups))?;
     let (bindings, constraints) = bindings(&written);
     let bindings: FxHashMap<Var, Term> = bindings.into_iter().collect();
     let mut bound = |term: &Term| term.substitute(&mut |var| bindings.get(&var).cloned());

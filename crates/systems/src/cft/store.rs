@@ -187,6 +187,24 @@ impl Store {
         self.class(root).features.len() == count
     }
 
+    /// Merges those of the classes that are equal as infinite trees, by refining a partition until it is stable.
+    pub fn merge_equal(&mut self, roots: &[Cell]) {
+        let mut blocks: FxHashMap<Cell, Cell> = roots.iter().map(|root| (*root, roots[0])).collect();
+        loop {
+            let mut firsts = FxHashMap::default();
+            let block_of = |&root: &Cell| {
+                let class = self.class(root);
+                let subtrees: Vec<_> = class.features.iter().map(|(f, cell)| (*f, blocks[&self.root(*cell)])).collect();
+                (root, if class.is_complete() { *firsts.entry((class.label, subtrees)).or_insert(root) } else { root })
+            };
+            let refined = roots.iter().map(block_of).collect();
+            if std::mem::replace(&mut blocks, refined) == blocks {
+                break;
+            }
+        }
+        self.merge_all(&mut roots.iter().map(|root| (*root, blocks[root])).collect());
+    }
+
     pub fn difference(&self, mark: Mark) -> Difference {
         let added: FxHashSet<Change> = self.trail[mark.trail..].iter().copied().collect();
         let mut gained: FxHashMap<Cell, usize> = FxHashMap::default();

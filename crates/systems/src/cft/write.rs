@@ -15,6 +15,9 @@ use super::node::{Constant, Node};
 use super::quantifiers::Solver;
 use super::store::{Cell, Change, Difference};
 
+/// A graph with more classes than this is written as it is, for making it minimal is quadratic.
+const MOST_MINIMIZED: usize = 2000;
+
 pub(super) struct Writer<'w, 'a> {
     solver: &'w mut Solver<'a>,
     names: &'w Names,
@@ -22,6 +25,8 @@ pub(super) struct Writer<'w, 'a> {
     terms: FxHashMap<Cell, Term>,
     replaced: Vec<(Cell, Option<Term>)>,
     next_var: u32,
+    /// The outermost conjunction is to have no two equal classes.
+    pub minimal: bool,
 }
 
 /// The text of one conjunction of primes.
@@ -41,7 +46,7 @@ impl<'w, 'a> Writer<'w, 'a> {
     pub fn new(solver: &'w mut Solver<'a>, names: &'w Names) -> Self {
         let terms = (0..).zip(names.vars().iter().map(|var| Term::Var(*var))).collect();
         let next_var = names.vars().iter().map(|var| var.0 + 1).max().unwrap_or(0);
-        Writer { solver, names, terms, replaced: Vec::new(), next_var }
+        Writer { solver, names, terms, replaced: Vec::new(), next_var, minimal: false }
     }
 
     pub fn formula(&mut self, node: &Node) -> Outcome<Formula> {
@@ -71,6 +76,12 @@ impl<'w, 'a> Writer<'w, 'a> {
         let mark = store.mark();
         if !parts.iter().all(|part| if let Node::Holds(prime) = part { store.tell(prime) } else { true }) {
             return Ok(Formula::False);
+        }
+        if std::mem::take(&mut self.minimal) {
+            let roots = store.reachable(&Vec::from_iter(0..self.names.count() as Cell));
+            if roots.len() <= MOST_MINIMIZED {
+                store.merge_equal(&roots);
+            }
         }
         let difference = store.difference(mark);
         let mut block = self.block(&difference);

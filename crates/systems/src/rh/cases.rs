@@ -64,8 +64,8 @@ impl Solver<'_> {
         matches!(others[..], [only] if !only.is_positive() && !self.graph.is_arithmetic(only))
     }
 
-    /// The conjunction with its disjunctions made one, if it has several and that takes no more atoms.
-    pub(super) fn multiplied_out(&mut self, node: Node) -> Outcome<Node> {
+    /// The conjunction with its disjunctions made one, if it has several and that takes at most so many atoms.
+    pub(super) fn multiplied_out(&mut self, node: Node, most_atoms: usize) -> Outcome<Node> {
         let is_disjunction = |part: &Node| match self.graph.kind(*part) {
             // What a `real(X)` guards is written as one negation or implication.
             Kind::And(cases) => cases.iter().all(|case| self.graph.as_real(*case).is_none()),
@@ -79,7 +79,7 @@ impl Solver<'_> {
         if disjunctions.len() < 2 || count > MOST_COMBINATIONS {
             return Ok(node);
         }
-        let (context, most_atoms) = (self.graph.and(others), self.atoms(node));
+        let context = self.graph.and(others);
         let mut combinations = vec![Node::TRUE];
         for disjunction in disjunctions {
             let cases = self.cases(disjunction);
@@ -108,7 +108,7 @@ impl Solver<'_> {
     }
 
     /// How many equations and comparisons the formula is written with.
-    fn atoms(&self, node: Node) -> usize {
+    pub(super) fn atoms(&self, node: Node) -> usize {
         let (mut pending, mut count) = (vec![node], 0);
         while let Some(node) = pending.pop() {
             count += usize::from(matches!(self.graph.kind(node), Kind::Equal(..) | Kind::Sign(..)));

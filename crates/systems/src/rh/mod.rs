@@ -21,6 +21,7 @@ mod quantifiers;
 mod reals;
 mod rewrite;
 mod shorten;
+mod sorts;
 mod terms;
 
 use std::ops::Bound;

@@ -68,7 +68,7 @@ impl Solver<'_> {
         let mut translation = Translation::new(&self.graph);
         let (formula, given) = (translation.formula(node), translation.formula(given));
         let given = Formula::and([translation.definitions(), given]);
-        let result = harrop_reals::simplify(&formula, &given, self.graph.budget)?;
+        let result = harrop_reals::simplify(&formula, &given, self.allowance.as_ref().unwrap_or(self.graph.budget))?;
         read(&mut self.graph, &result)
     }
 

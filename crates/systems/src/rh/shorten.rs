@@ -63,10 +63,11 @@ impl Solver<'_> {
         let is_numeric = self.graph.is_numeric(&parts);
         let mut node = self.graph.and(parts);
         if !is_numeric {
+            node = self.if_cheap(|this| this.without_sort_cases(node))?.flatten().unwrap_or(node);
             node = self.pruned(node)?;
         }
         let cases = self.if_cheap(|this| {
-            let cases = this.multiplied_out(node)?;
+            let cases = this.multiplied_out(node, this.atoms(node))?;
             if cases == node { Ok(node) } else { this.pruned(cases) }
         })?;
         let node = self.with_narrow_matches(cases.unwrap_or(node))?;

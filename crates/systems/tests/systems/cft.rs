@@ -199,6 +199,7 @@ fn answers() {
         feature(P, inner, _Q), label(_Q, cell) ==> feature(P, inner, _A), label(_A, cell)
         X = [1, 2|X] ==> X = [1, 2|X]
         X = tick(Y), Y = tock(X) ==> Y = tock(X), X = tick(tock(X))
+        X = [a, a|X], Y = [a|Y] ==> X = Y, X = [a|X]
         X = box(_C), _C = loop(_C) ==> X = box(_A), _A = loop(_A)
         X = loop(X), Y = loop(loop(Y)), X \= Y ==> false
         _C = loop(_C), X \= _C ==> X \= loop(X)

@@ -57,6 +57,8 @@ fn several_numbers() {
         X + Y - Y > 1 ==> X > 1, real(Y)
         forall(X, (X > L => X > 2)) ==> not(L < 2)
         (X > 0 => Y = 1), (X =< 0 => Y = 2), real(X) ==> {X > 0, Y = 1 ; X =< 0, Y = 2}
+        exists(X:real, (not(X > A), not(X < B), not(X > C))) ==> not(A < B), not(B > C)
+        forall(X, (0 =< X =< 1 => (A =< X =< B ; C =< X =< D))) ==> {A =< 0 ; C =< 0}, {A =< 0 ; D >= 1 ; A =< D}, {B >= 1 ; C =< 0 ; B >= C}, {B >= 1 ; D >= 1}
         (X > 0 => Y > 1) ==> {X > 0 => Y > 1}
     ";
     check_answers(&Rh, Dialect::Harrop, rows);
