@@ -83,7 +83,12 @@ impl ConstraintSystem for Booleans {
 }
 
 /// The formula as cases over `variables`, leaving out each that makes no difference.
-fn decision_tree(formula: &Formula, variables: &[Var], values: &Values, budget: &Budget) -> Result<Formula, SolveError> {
+fn decision_tree(
+    formula: &Formula,
+    variables: &[Var],
+    values: &Values,
+    budget: &Budget,
+) -> Result<Formula, SolveError> {
     let Some((&var, rest)) = variables.split_first() else {
         return Ok(if holds(formula, values, budget)? { Formula::True } else { Formula::False });
     };
@@ -105,7 +110,9 @@ fn holds(formula: &Formula, values: &Values, budget: &Budget) -> Result<bool, So
         Formula::Not(inner) => !holds(inner, values, budget)?,
         Formula::And(parts) => !each(parts)?.contains(&false),
         Formula::Or(parts) => each(parts)?.contains(&true),
-        Formula::Forall(vars, body) => !holds(&Formula::exists(vars.clone(), (**body).clone().negated()), values, budget)?,
+        Formula::Forall(vars, body) => {
+            !holds(&Formula::exists(vars.clone(), (**body).clone().negated()), values, budget)?
+        }
         Formula::Exists(vars, body) => {
             let rest = Formula::exists(vars[1..].to_vec(), (**body).clone());
             holds(&rest, &with(values, vars[0], false), budget)? || holds(&rest, &with(values, vars[0], true), budget)?

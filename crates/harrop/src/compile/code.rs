@@ -67,8 +67,8 @@ pub(crate) struct Job {
 #[derive(Clone)]
 pub(crate) enum Task {
     Post(Formula),
-    /// Opens the scope of `C => G`. With `true`, a `forall` closes right after it.
-    Suppose(Formula, bool),
+    /// Opens the scope of `C => G`.
+    Suppose(Formula),
     Entailed(Formula),
     /// Outputs the value of an interpreted term, or a variable that equals it.
     Value(Term),

@@ -74,7 +74,7 @@ impl Lowering<'_> {
                 self.steps.push(Step::Discharge(clauses.len() as u32));
                 Ok(())
             }
-            Goal::Suppose(..) => self.suppose(goal, false),
+            Goal::Suppose(..) => self.suppose(goal),
             Goal::Not(goal, span) => {
                 let closure = self.closure(goal);
                 self.span = *span;
@@ -210,21 +210,20 @@ impl Lowering<'_> {
             self.define(binder.var, value);
             self.steps.push(Step::Universal(value, binder.sort));
         }
-        if matches!(body, Goal::Suppose(..)) { self.suppose(body, true) } else { self.goal(body) }?;
+        self.goal(body)?;
         self.steps.push(Step::CloseScope);
         Ok(())
     }
 
     /// `C => G` has the answers of `G` under `C` or, if there are none, the vacuous answer.
-    fn suppose(&mut self, whole: &Goal, enclosed: bool) -> Outcome<()> {
+    fn suppose(&mut self, whole: &Goal) -> Outcome<()> {
         let Goal::Suppose(assumption, span, goal) = whole else { return self.goal(whole) };
         self.ensure_free_variables(whole);
         let (mut goal, flag, span) = ((**goal).clone(), self.fresh_variable(), *span);
         let cuts = self.detach_cuts(&mut goal);
         let with = |name: &str, goal| Goal::Meta(name.into(), vec![Argument::Goal(Vec::new(), goal)], span);
         let braced = |goal| if self.dialect() == harrop_syntax::Dialect::Prolog { with("{}", goal) } else { goal };
-        let name = if enclosed { "$suppose_enclosed" } else { "$suppose" };
-        let open = braced(with(name, Goal::Constraint(assumption.clone(), span)));
+        let open = braced(with("$suppose", Goal::Constraint(assumption.clone(), span)));
         let vacuous = vec![
             call("$lowered", [flag.into()], span),
             braced(Goal::Constraint(assumption.clone().negated(), span)),
@@ -241,8 +240,8 @@ impl Lowering<'_> {
         let built_in = self.setting == Setting::Library || !self.machine.is_defined_by_program(name, arguments.len());
         match (&**name, arguments) {
             ("{}", [Argument::Goal(_, goal)]) => return self.in_braces(goal),
-            ("$suppose" | "$suppose_enclosed", [Argument::Goal(_, Goal::Constraint(formula, _))]) => {
-                self.solve_formula(formula, |formula| Task::Suppose(formula, &**name != "$suppose"), None);
+            ("$suppose", [Argument::Goal(_, Goal::Constraint(formula, _))]) => {
+                self.solve_formula(formula, Task::Suppose, None);
             }
             ("$provable", [Argument::Goal(_, goal)]) => {
                 self.solve(Task::Provable(Arc::new(goal.clone()), self.setting), &[], None, false);

@@ -171,7 +171,7 @@ impl Clauses {
     }
 
     /// Starts a call whose arguments have these keys, on the shortest chain at hand.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn cursor(&self, keys: &[Word]) -> Cursor {
         let limit = self.entries.len() as u32;
         let mut best = Cursor { keyed: self.all.first, open: END, argument: END, limit, erased: self.erased };
@@ -200,7 +200,7 @@ impl Clauses {
     }
 
     /// The next clause that may match, and whether another follows it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn take(&self, cursor: &mut Cursor, keys: &[Word]) -> Option<(u32, bool)> {
         let links = self.indexes.get(cursor.argument as usize).and_then(OnceLock::get).map(|index| &index.next[..]);
         let mut taken = None;

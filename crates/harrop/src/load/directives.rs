@@ -101,7 +101,8 @@ impl Session {
         wanted: Option<u32>,
         dialect: Dialect,
     ) -> Result<Option<Solved>, Error> {
-        let options = Options { search: Some(Search::DepthFirst), budget: self.loaded.budget.clone(), ..Options::default() };
+        let options =
+            Options { search: Some(Search::DepthFirst), budget: self.loaded.budget.clone(), ..Options::default() };
         let name = |(number, name): (u32, &Name)| if Some(number) == wanted { name.clone() } else { hidden_name(name) };
         let hidden = Sentence { term: goal.term.clone(), variables: (0..).zip(&goal.variables).map(name).collect() };
         let (mut run, _) = self.start(&hidden, dialect, &options)?;

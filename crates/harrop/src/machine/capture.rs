@@ -32,7 +32,15 @@ pub(crate) struct Bag {
 }
 
 impl Machine {
+    #[inline]
     pub(crate) fn capture(&mut self, term: Word) -> Outcome<Captured> {
+        match Stored::immediate(term) {
+            Some(term) => Ok(Captured { term, conditions: None }),
+            None => self.capture_tree(term),
+        }
+    }
+
+    fn capture_tree(&mut self, term: Word) -> Outcome<Captured> {
         let (mut stored, mut variables) = self.heap.store(term);
         if variables.iter().all(|variable| variable.is_plain()) {
             return Ok(Captured { term: stored, conditions: None });
@@ -48,6 +56,7 @@ impl Machine {
     }
 
     /// A new instance of a captured term, unless its constraints cannot hold.
+    #[inline]
     pub(crate) fn instance(&mut self, captured: &Captured) -> Outcome<Option<Word>> {
         let term = self.heap.load(&captured.term);
         let Some(conditions) = &captured.conditions else { return Ok(Some(term)) };

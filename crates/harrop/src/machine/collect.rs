@@ -25,6 +25,8 @@ struct Marker<'a> {
 struct Ranks {
     bits: Bitmap,
     before: Vec<u32>,
+    /// All bits before this place are set.
+    dense: u32,
 }
 
 impl Machine {
@@ -64,7 +66,9 @@ impl Machine {
         let used = self.heap.cells.len() + self.heap.trail.len();
         let other_roots =
             self.frame.max(self.frames_kept) as usize + self.saved.len() + 4 * self.context.store as usize;
-        self.collect_at = used + NURSERY.max(used + other_roots);
+        // Room to grow makes collection a small share of the time, until memory is short.
+        let room = self.budget.max_memory().map_or(usize::MAX, |bytes| (bytes / 16).saturating_sub(used + other_roots));
+        self.collect_at = used + (3 * (used + other_roots)).min(room.max(used / 4)).max(NURSERY);
         self.collections += 1;
         Ok(self.budget.check()?)
     }
@@ -145,8 +149,11 @@ impl Marker<'_> {
             let cells = if word.is_compound() { self.heap.symbols.arity(word.functor()) } else { 1 };
             // The first argument is followed first, so a list keeps the stack short.
             for cell in (address..address + cells).rev() {
-                if self.live.insert(cell) && self.heap.cells[cell].is_pointer() {
-                    self.pending.extend(next.replace(self.heap.cells[cell]));
+                if self.live.insert(cell)
+                    && self.heap.cells[cell].is_pointer()
+                    && let Some(later) = next.replace(self.heap.cells[cell])
+                {
+                    self.pending.push(later);
                 }
             }
         }
@@ -189,11 +196,15 @@ impl Ranks {
     fn new(bits: Bitmap) -> Ranks {
         let before =
             bits.0.iter().scan(0, |count, block| Some(std::mem::replace(count, *count + block.count_ones()))).collect();
-        Ranks { bits, before }
+        let dense = 64 * bits.0.iter().take_while(|block| **block == u64::MAX).count() as u32;
+        Ranks { bits, before, dense }
     }
 
     #[inline(always)]
     fn rank(&self, at: u32) -> u32 {
+        if at <= self.dense {
+            return at;
+        }
         let block = at as usize / 64;
         self.before[block] + (self.bits.0[block] & ((1 << (at % 64)) - 1)).count_ones()
     }

@@ -28,6 +28,17 @@ impl Machine {
                     _ => self.compile_rule(&rule.clone()),
                 };
             }
+            Body::Row if self.context.store == 0 && self.heap.level == 0 => {
+                // No variable is constrained or universal, so there is nothing to do but bind.
+                for (argument, value) in self.x.first(arity).iter().zip(clauses.keys(clause)) {
+                    match self.heap.deref(*argument) {
+                        variable if variable.is_variable() => self.heap.set(variable.address(), *value),
+                        known if known == *value => {}
+                        _ => return Ok(Code::FAIL),
+                    }
+                }
+                true
+            }
             Body::Row => self.all_arguments(arity, |machine, at| {
                 let value = machine.database[predicate].clauses.keys(clause)[at];
                 Ok(keys[at] != Word::NONE || machine.unify_constant(machine.x[at as Register], value)?)

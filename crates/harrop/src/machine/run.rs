@@ -190,7 +190,7 @@ impl Machine {
 
                 Instruction::OpenForall => step!(self.open_scope(super::ScopeKind::Forall)),
                 Instruction::Universal(target, real) => step!(self.x[target] = self.universal(real)?),
-                Instruction::CloseScope => test!(self.close_scope()?.is_some()),
+                Instruction::CloseScope => test!(self.close_scope(Some(at + 1))?.is_some()),
                 Instruction::Assume(tuple, clause) => step!(self.assume(clause, self.x[tuple])),
                 Instruction::Discharge(count) => step!(self.discharge(count)),
 

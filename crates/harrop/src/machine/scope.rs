@@ -10,6 +10,7 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::Machine;
+use crate::compile::{Address, Instruction};
 use crate::fault::{Fault, Outcome};
 use crate::store::Open;
 use crate::term::{Change, Reading, Word};
@@ -32,10 +33,8 @@ pub(super) struct Scope {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum ScopeKind {
     Forall,
-    /// `C => G`. If `enclosed`, a `forall` closes next, and eliminates for both.
-    Suppose {
-        enclosed: bool,
-    },
+    /// `C => G`.
+    Suppose,
     /// `C => G` where the store entails `C`, which is just `G`.
     Entailed,
     Negation,
@@ -105,7 +104,7 @@ impl Machine {
                 let plain = !parent.guarded || parent.plain_log == Some(mark.log);
                 (scope.marks, scope.guarded, scope.plain_log) = ([mark; 2], true, plain.then_some(mark.log));
             }
-            ScopeKind::Suppose { .. } | ScopeKind::Negation => {
+            ScopeKind::Suppose | ScopeKind::Negation => {
                 (scope.marks, scope.flexible, scope.plain_log) = ([mark; 2], scope.level, None);
                 scope.guarded &= kind != ScopeKind::Negation;
             }
@@ -158,8 +157,9 @@ impl Machine {
     }
 
     /// Leaves the current scope. `None` if its answer is unsatisfiable, and else whether that adds anything.
+    /// The code goes on at `next`; with none, the scopes around are left too.
     #[inline(never)]
-    pub(super) fn close_scope(&mut self) -> Outcome<Option<bool>> {
+    pub(super) fn close_scope(&mut self, next: Option<Address>) -> Outcome<Option<bool>> {
         let (kind, [outer, inner]) = (self.scope().kind, self.scope().marks);
         let revisitable = self.top_choice().context.last_scope >= self.context.scope;
         if kind == ScopeKind::Entailed || kind == ScopeKind::Forall && self.context.store == inner.log {
@@ -179,12 +179,37 @@ impl Machine {
         self.withdraw(outer, revisitable);
         self.pop_scope();
         let (adds, answer) = (formula != Formula::True, Open::older_than(outer.heap, formula, reading));
-        if adds && kind == (ScopeKind::Suppose { enclosed: true }) {
+        if adds && kind == ScopeKind::Suppose && self.forall_closes_next(next) {
             self.defer(answer);
-        } else if adds && !self.post_open(answer)? {
+        } else if adds && !self.post_open(answer, kind == ScopeKind::Suppose)? {
             return Ok(None);
         }
         Ok(Some(adds))
+    }
+
+    /// Whether nothing happens from `next` on but that a few scopes close, the last of them a `forall`. One elimination
+    /// can then do for them all, which is much cheaper than one for each.
+    fn forall_closes_next(&self, next: Option<Address>) -> bool {
+        let scopes = std::iter::successors(Some(self.scope()), |scope| Some(&self.scopes[scope.parent as usize]));
+        let between =
+            scopes.take(8).take_while(|scope| scope.guarded).position(|scope| scope.kind == ScopeKind::Forall);
+        let (Some(mut between), Some(mut at)) = (between, next) else { return between.is_some() };
+        let (mut frame, mut continuation) = (self.frame, self.continuation);
+        for _ in 0..128 {
+            match self.code.instructions[at as usize] {
+                Instruction::CloseScope if between == 0 => return true,
+                Instruction::CloseScope => (between, at) = (between - 1, at + 1),
+                Instruction::Load(..) | Instruction::Discharge(_) => at += 1,
+                Instruction::Builtin(number, ..) if self.builtins.get(number).name == "$ordinary" => at += 1,
+                Instruction::Proceed => at = continuation,
+                Instruction::Return => {
+                    (frame, continuation) = self.frames[frame as usize - 1].unpair();
+                    at = continuation;
+                }
+                _ => break,
+            }
+        }
+        false
     }
 
     fn pop_scope(&mut self) {
@@ -258,7 +283,7 @@ impl Machine {
         let satisfiable = self.tentatively(|machine| {
             while !machine.is_plain() {
                 let settled = machine.scope().opened_satisfiable;
-                match machine.close_scope()? {
+                match machine.close_scope(None)? {
                     None => return Ok(false),
                     Some(false) if settled => break,
                     Some(_) => {}

@@ -59,7 +59,7 @@ impl Machine {
             self.heap.set(term.address(), structure);
             return Ok(true);
         }
-        self.unify_slowly(self.heap.cell(term.address()), structure)
+        self.unify_slowly(term, structure)
     }
 
     #[inline(never)]

@@ -11,8 +11,8 @@ use super::Machine;
 use crate::fault::Outcome;
 use crate::term::Word;
 
-/// The compounds that the recursive occurs check may enter before it gives way to the one with its own stack.
-const QUICK_CHECK: u32 = 64;
+/// The compounds that a recursive walk may enter before it gives way to the one with its own stack.
+const QUICK_WALK: u32 = 128;
 
 /// A compound that the walk is inside.
 pub(super) struct Visit {
@@ -72,19 +72,57 @@ impl Machine {
         variable.same_but_address(Word::variable(0, self.heap.level).loose())
     }
 
-    /// `unify` without its quickest cases. The words are dereferenced.
+    /// `unify` without its quickest cases.
     #[inline(never)]
     pub(super) fn unify_slowly(&mut self, left: Word, right: Word) -> Outcome {
-        // The usual case: an output is bound to a term that is small or mostly known to be ground.
-        if left.is_variable() && left.is_plain() && right.is_compound() && left.payload() == self.heap.level {
-            let mut allowance = QUICK_CHECK;
-            if let Some(right) = self.quick_check(left.address(), right, &mut allowance) {
-                self.heap.set(left.address(), right);
-                return Ok(true);
-            }
+        if let Some(unified) = self.quick_unify(self.heap.deref(left), self.heap.deref(right), &mut { QUICK_WALK }) {
+            return Ok(unified);
         }
         let unified = self.unify_terms(left, right)?;
         if self.store.has_pending() { self.conclude(unified) } else { Ok(unified) }
+    }
+
+    /// Unifies dereferenced terms by plain recursion, as far as they are small and their variables are plain and of the
+    /// current level. `None` if they are not; what has been bound by then is right all the same.
+    #[inline(always)]
+    fn quick_unify(&mut self, left: Word, right: Word, allowance: &mut u32) -> Option<bool> {
+        let ordinary = Word::variable(0, self.heap.level);
+        let (variable, value) = match (left.is_variable(), right.is_variable()) {
+            _ if left == right => return Some(true),
+            (false, false) if left.is_compound() && right.has_functor(left.functor()) => {
+                return self.quick_unify_arguments(left, right, allowance);
+            }
+            (false, false) => return Some(left.is_blob() && self.heap.same_blob(left, right)),
+            (true, true) if left.address() > right.address() => (left, right),
+            (true, false) => (left, right),
+            (_, true) => (right, left),
+        };
+        let value = if value.is_ground() {
+            variable.is_plain().then_some(value)?
+        } else if !variable.held().same_but_address(ordinary) {
+            return None;
+        } else if value.is_variable() {
+            value
+                .held()
+                .same_but_address(ordinary)
+                .then(|| if variable.is_loose() { value } else { self.heap.hold(value) })?
+        } else if variable.is_loose() {
+            value
+        } else {
+            self.quick_check(variable.address(), value, allowance)?
+        };
+        self.heap.set(variable.address(), value);
+        Some(true)
+    }
+
+    fn quick_unify_arguments(&mut self, left: Word, right: Word, allowance: &mut u32) -> Option<bool> {
+        *allowance = allowance.checked_sub(1)?;
+        for at in 0..self.heap.symbols.arity(left.functor()) {
+            if !self.quick_unify(self.heap.argument(left, at), self.heap.argument(right, at), allowance)? {
+                return Some(false);
+            }
+        }
+        Some(true)
     }
 
     /// Unifies two terms. The constrained variables that it binds are only noted in the store.

@@ -24,12 +24,12 @@ impl Machine {
             Task::Post(formula) => return self.post(formula, slots),
             Task::Entailed(formula) => return self.entails(formula, &slots.words, slots.braces),
             Task::Provable(goal, setting) => return self.is_provable_by_names(goal, *setting),
-            Task::Suppose(formula, enclosed) => {
+            Task::Suppose(formula) => {
                 if self.entails(formula, &slots.words, slots.braces)? {
                     self.open_scope(ScopeKind::Entailed);
                     return Ok(true);
                 }
-                self.open_scope(ScopeKind::Suppose { enclosed: *enclosed });
+                self.open_scope(ScopeKind::Suppose);
                 let posted = self.post(formula, slots)?;
                 let consistent = self.conclude(posted)?;
                 self.end_antecedent();

@@ -30,9 +30,13 @@ impl Slots {
 }
 
 impl Machine {
-    /// Posts a constraint through the constraint system, which eliminates its quantifiers.
-    pub(crate) fn post_open(&mut self, open: Open) -> Outcome {
+    /// Posts a constraint through the constraint system, which eliminates its quantifiers. If the store is known to stay
+    /// `satisfiable`, no group is checked.
+    pub(crate) fn post_open(&mut self, open: Open, satisfiable: bool) -> Outcome {
         let posted = self.post_general(&open.formula, &mut Slots::plain(open.slots))?;
+        if satisfiable && self.store.woken.iter().all(|(_, bound)| !bound) {
+            self.store.suspects.clear();
+        }
         self.conclude(posted)
     }
 

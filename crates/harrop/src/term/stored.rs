@@ -16,12 +16,20 @@ pub(crate) struct Stored {
 /// Beyond this many cells a copy keeps track of shared subterms, so that it cannot grow exponentially.
 const SHARING_THRESHOLD: usize = 1 << 16;
 
+impl Stored {
+    /// The copy of an atom or a small integer.
+    #[inline]
+    pub(crate) fn immediate(root: Word) -> Option<Stored> {
+        (!root.is_pointer()).then(|| Stored { root, cells: Box::default(), first_raw: 0 })
+    }
+}
+
 impl Heap {
     /// Copies a term out of the heap, and lists its variables from left to right. Their constraints stay behind.
     pub(crate) fn store(&self, term: Word) -> (Stored, Vec<Word>) {
         let root = self.deref(term);
-        if !root.is_pointer() {
-            return (Stored { root, cells: Box::default(), first_raw: 0 }, Vec::new());
+        if let Some(stored) = Stored::immediate(root) {
+            return (stored, Vec::new());
         }
         // The root has a cell too, so that it can be a variable.
         let (mut cells, mut raw, mut variables) = (vec![root], Vec::new(), Vec::new());

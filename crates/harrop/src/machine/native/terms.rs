@@ -2,7 +2,7 @@
 
 use super::assembler::Condition::{Above, Below, Equal, NotEqual};
 use super::assembler::Width::{W8, W32, W64};
-use super::assembler::{Alu, Label, Place, R8, R9, RAX, RBP, RCX, RDI, RDX, RSI, Reg, Shift, at, indexed};
+use super::assembler::{Alu, Label, Place, R8, R9, R10, RAX, RBP, RCX, RDI, RDX, RSI, Reg, Shift, at, indexed};
 use super::layout::{HEAP, TOP, field, register};
 use super::translate::Translator;
 use crate::compile::{Register, Switch};
@@ -96,10 +96,10 @@ impl Translator<'_> {
         self.a.store(W64, register(target), RSI);
     }
 
-    /// Builds a structure in `RSI`, whose new variables have the low half `R8`. `R9` has the ground bit if all its other
-    /// arguments do. Keeps `RAX`.
+    /// Builds a structure in `RSI`, whose new variables have the low half `R8`. `R10` has the ground bit if each other
+    /// argument is ground, or is a variable with the low half `R8` that is not at the address `RBP`. Keeps `RAX`.
     fn build(&mut self, functor: Functor, operands: &[(Register, bool)]) {
-        self.a.constant(R9, bits::GROUND.into());
+        [R9, R10].into_iter().for_each(|all| self.a.constant(all, bits::GROUND.into()));
         for (index, (operand, new)) in (0..).zip(operands) {
             if *new {
                 self.new_address(RDI, index);
@@ -125,10 +125,16 @@ impl Translator<'_> {
         let [unbound, done] = [(); 2].map(|()| self.a.label());
         self.a.load(W64, RDI, register(source));
         self.deref(RDI, unbound);
+        let unsure = self.a.here();
+        self.a.alu(Alu::And, W32, R10, RDI);
         self.cold(|this| {
             this.a.bind(unbound);
             this.a.alu_constant(Alu::And, W64, RDI, !i32::from(bits::LOOSE));
             this.a.store(W64, indexed(HEAP, RCX, 0), RDI);
+            this.a.alu(Alu::Cmp, W32, RDI, R8);
+            this.a.jump_if(NotEqual, unsure);
+            this.a.alu(Alu::Cmp, W32, RCX, RBP);
+            this.a.jump_if(Equal, unsure);
             this.a.jump(done);
         });
         self.a.bind(done);
@@ -213,7 +219,7 @@ impl Translator<'_> {
         self.a.load(W64, RBP, RCX);
         self.build(functor, operands);
         self.a.load(W64, RCX, RBP);
-        self.a.test_bits(R9, bits::GROUND);
+        self.a.test_bits(R10, bits::GROUND);
         self.a.jump_if(Equal, unsure);
         self.a.bind(sure);
         self.a.store(W64, indexed(HEAP, RCX, 0), RSI);

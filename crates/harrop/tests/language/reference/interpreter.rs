@@ -33,7 +33,8 @@ struct Triple<'a> {
 pub fn answers(program: &[Clause], goal: &Goal, fresh: u32, budget: &Budget) -> Result<Vec<Formula>, SolveError> {
     let program = program.iter().rev().map(|clause| (clause, Renaming::new())).collect();
     let initial = Triple { program, local: Formula::True, goal, renaming: Renaming::new() };
-    let (mut open, mut found) = (vec![State { prefix: Vec::new(), global: Vec::new(), triples: vec![initial], fresh }], Vec::new());
+    let (mut open, mut found) =
+        (vec![State { prefix: Vec::new(), global: Vec::new(), triples: vec![initial], fresh }], Vec::new());
     while let Some(mut state) = open.pop() {
         budget.spend(100)?;
         match state.triples.pop() {
@@ -48,7 +49,9 @@ impl<'a> State<'a> {
     fn transform(mut self, mut triple: Triple<'a>, budget: &Budget) -> Result<Vec<State<'a>>, SolveError> {
         match triple.goal {
             Goal::And(goals) => self.triples.extend(goals.iter().rev().map(|goal| Triple { goal, ..triple.clone() })),
-            Goal::Or(goals) => return Ok(goals.iter().map(|goal| self.clone().with(Triple { goal, ..triple.clone() })).collect()),
+            Goal::Or(goals) => {
+                return Ok(goals.iter().map(|goal| self.clone().with(Triple { goal, ..triple.clone() })).collect());
+            }
             Goal::Assume(clauses, goal) => {
                 triple.program.extend(clauses.iter().rev().map(|clause| (clause, triple.renaming.clone())));
                 self.triples.push(Triple { goal, ..triple });
@@ -62,7 +65,9 @@ impl<'a> State<'a> {
                 for binder in binders {
                     let var = self.quantify(binder.var, universal, &mut triple.renaming);
                     match binder.sort {
-                        Sort::Real if universal => triple.local = Formula::and([triple.local, Formula::Real(var.into())]),
+                        Sort::Real if universal => {
+                            triple.local = Formula::and([triple.local, Formula::Real(var.into())])
+                        }
                         Sort::Real => self.global.push(triple.local.clone().implies(Formula::Real(var.into()))),
                         Sort::Term => {}
                     }
@@ -80,7 +85,9 @@ impl<'a> State<'a> {
                         let (mut state, mut renaming) = (self.clone(), renaming.clone());
                         clause.variables.iter().for_each(|var| _ = state.quantify(*var, false, &mut renaming));
                         let pairs = clause.head.arguments.iter().zip(&atom.arguments);
-                        let equations = Formula::and(pairs.map(|(own, given)| Formula::Equal(rename(own, &renaming), rename(given, &triple.renaming))));
+                        let equations = Formula::and(pairs.map(|(own, given)| {
+                            Formula::Equal(rename(own, &renaming), rename(given, &triple.renaming))
+                        }));
                         let state = state.with(Triple { goal: &clause.body, renaming, ..triple.clone() });
                         states.extend(state.constrained(&triple.local, equations, budget)?);
                     }
@@ -109,13 +116,20 @@ impl<'a> State<'a> {
     }
 
     /// Transformation vii.
-    fn constrained(mut self, local: &Formula, constraint: Formula, budget: &Budget) -> Result<Option<State<'a>>, SolveError> {
+    fn constrained(
+        mut self,
+        local: &Formula,
+        constraint: Formula,
+        budget: &Budget,
+    ) -> Result<Option<State<'a>>, SolveError> {
         self.global.push(local.clone().implies(constraint));
         Ok(Rh.solve(&self.answer(), &Default::default(), budget)?.map(|_| self))
     }
 
     fn answer(&self) -> Formula {
-        let quantify = |body, (var, universal): &(Var, bool)| (if *universal { Formula::forall } else { Formula::exists })(vec![*var], body);
+        let quantify = |body, (var, universal): &(Var, bool)| {
+            (if *universal { Formula::forall } else { Formula::exists })(vec![*var], body)
+        };
         self.prefix.iter().rev().fold(Formula::and(self.global.clone()), quantify)
     }
 }

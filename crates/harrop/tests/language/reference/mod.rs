@@ -45,7 +45,9 @@ fn compare(seed: u64) -> Result<usize, SolveError> {
     let texts: Vec<String> = answers.iter().map(|answer| answer.text(Dialect::Harrop, &operators)).collect();
     let about = format!("seed {seed}\n{program}?- {goal}.\nanswers: {texts:#?}");
     let follows_from = |premise: &Formula, conclusions: &[Formula]| {
-        conclusions.iter().try_fold(false, |any, conclusion| Ok::<_, SolveError>(any || Rh.entails(premise, conclusion, &budget)?))
+        conclusions
+            .iter()
+            .try_fold(false, |any, conclusion| Ok::<_, SolveError>(any || Rh.entails(premise, conclusion, &budget)?))
     };
     for (answer, text) in got.iter().zip(&texts) {
         assert!(!follows_from(answer, &[Formula::False])?, "{text} is unsatisfiable: {about}");
@@ -65,8 +67,11 @@ fn compare(seed: u64) -> Result<usize, SolveError> {
 fn constraint_of(answer: &Answer, number: impl Fn(&str) -> Var) -> Formula {
     const FIRST_HIDDEN: u32 = 1000;
     let shift = |var: Var| Term::Var(Var(FIRST_HIDDEN + var.0));
-    let equation = |(name, value): (&harrop::syntax::Name, &Term)| Formula::Equal(number(name).into(), value.substitute(&mut |var| Some(shift(var))));
-    let constraints = Formula::and(answer.constraints().to_vec()).instantiate(&mut (2 * FIRST_HIDDEN), &mut |var, _| shift(var));
+    let equation = |(name, value): (&harrop::syntax::Name, &Term)| {
+        Formula::Equal(number(name).into(), value.substitute(&mut |var| Some(shift(var))))
+    };
+    let constraints =
+        Formula::and(answer.constraints().to_vec()).instantiate(&mut (2 * FIRST_HIDDEN), &mut |var, _| shift(var));
     let whole = Formula::and(answer.names().iter().zip(answer.values()).map(equation).chain([constraints]));
     Formula::exists(whole.free_variables().into_iter().filter(|var| var.0 >= FIRST_HIDDEN).collect(), whole)
 }
