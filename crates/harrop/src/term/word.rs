@@ -71,6 +71,8 @@ pub(crate) mod bits {
     pub(crate) const BLOB: u8 = super::BLOB as u8;
     /// Set in the tags of integers and atoms, which point to nothing.
     pub(crate) const IMMEDIATE: u8 = 2;
+    /// The arity field of a functor whose arity is kept elsewhere.
+    pub(crate) const WIDE: u8 = super::Functor::WIDE as u8;
     pub(crate) const LOOSE: u8 = super::LOOSE as u8;
     pub(crate) const NOT_PLAIN: u8 = (super::CONSTRAINED | super::UNIVERSAL) as u8;
     pub(crate) const PAYLOAD_SHIFT: u8 = super::PAYLOAD_SHIFT as u8;

@@ -58,6 +58,8 @@ pub(crate) struct Native {
     pub(crate) stale: bool,
     unavailable: bool,
     running: bool,
+    /// The native stack pointer between templates.
+    stack: usize,
     /// Where the interpreter was going when it handed over.
     resume: Address,
     fault: Option<Box<Fault>>,

@@ -54,6 +54,7 @@ impl Translator<'_> {
         self.a.bind(routines.enter);
         PRESERVED.into_iter().chain([RAX]).for_each(|register| self.a.push(register));
         self.a.load(W64, MACHINE, RDI);
+        self.a.store(W64, field!(code.native.stack), RSP);
         self.a.load(W64, REGISTERS, field!(x.0));
         self.reload();
         self.a.load(W32, RAX, RSI);
@@ -206,25 +207,24 @@ impl Translator<'_> {
         self.a.jump(self.routines.trail);
     }
 
-    /// The quick cases of [`Machine::unify`].
+    /// The quick cases of [`Machine::unify`]. It recurses into as many compounds as `R9` allows.
     fn define_unify(&mut self) {
         let slowly = self.routines.unify_slowly;
-        let [unbound, other_unbound, bind, done, unhappy] = [(); 5].map(|()| self.a.label());
+        let [unbound, other_unbound, both_unbound, bind, done, clash, unhappy] = [(); 7].map(|()| self.a.label());
         self.a.bind(self.routines.unify);
+        self.a.constant(R9, 256);
+        let inner = self.a.here();
         self.deref(RSI, other_unbound);
         self.deref(RAX, unbound);
         self.a.alu(Alu::Cmp, W64, RAX, RSI);
         self.a.jump_if(Equal, done);
-        self.a.test_bits(RAX, bits::IMMEDIATE);
-        self.a.jump_if(Equal, slowly);
-        self.a.alu_constant(Alu::Add, W64, RSP, 8);
-        self.a.jump(self.routines.fail);
+        self.unify_arguments(inner, clash);
 
         self.a.bind(other_unbound);
-        self.a.load(W64, RDI, RCX);
-        self.deref(RAX, slowly);
-        self.a.load(W64, RCX, RDI);
-        [(RDI, RAX), (RAX, RSI), (RSI, RDI)].into_iter().for_each(|(target, source)| self.a.load(W64, target, source));
+        self.a.load(W64, R8, RCX);
+        self.deref(RAX, both_unbound);
+        self.a.load(W64, RCX, R8);
+        self.swap(RAX, RSI);
         self.a.bind(unbound);
         self.a.test_bits(RAX, bits::NOT_PLAIN);
         self.a.jump_if(NotEqual, slowly);
@@ -238,16 +238,90 @@ impl Translator<'_> {
         self.a.bind(done);
         self.a.ret();
 
+        self.a.bind(both_unbound);
+        self.order_variables(done);
+        self.a.jump(bind);
+
         self.a.bind(slowly);
         self.a.load(W64, RDX, RSI);
         self.a.load(W64, RSI, RAX);
         self.call_rust(super::unify as *const () as usize);
+        self.a.constant(R9, 0);
         self.a.alu_constant(Alu::Cmp, W32, RAX, 0);
         self.a.jump_if(NotEqual, unhappy);
         self.a.ret();
-        self.a.bind(unhappy);
-        self.a.alu_constant(Alu::Add, W64, RSP, 8);
-        self.a.jump(self.routines.resume);
+        for (exit, routine) in [(unhappy, self.routines.resume), (clash, self.routines.fail)] {
+            self.a.bind(exit);
+            self.a.load(W64, RSP, field!(code.native.stack));
+            self.a.jump(routine);
+        }
+    }
+
+    fn swap(&mut self, one: Reg, other: Reg) {
+        [(RDI, one), (one, other), (other, RDI)]
+            .into_iter()
+            .for_each(|(target, source)| self.a.load(W64, target, source));
+    }
+
+    /// For different words `RAX` and `RSI`, neither of them a variable.
+    fn unify_arguments(&mut self, inner: Label, clash: Label) {
+        let (slowly, same) = (self.routines.unify_slowly, self.a.label());
+        self.a.load(W32, RDX, RAX);
+        self.a.alu(Alu::Xor, W32, RDX, RSI);
+        self.a.alu_constant(Alu::And, W32, RDX, !i32::from(bits::GROUND));
+        self.a.jump_if(NotEqual, clash);
+        self.a.test_bits(RAX, bits::IMMEDIATE);
+        self.a.jump_if(NotEqual, clash);
+        self.a.test_bits(RAX, bits::COMPOUND);
+        self.a.jump_if(Equal, slowly);
+        self.a.load(W32, RCX, RAX);
+        self.a.shift(Shift::Right, RCX, 4);
+        self.a.alu_constant(Alu::And, W32, RCX, bits::WIDE.into());
+        self.a.alu_constant(Alu::Cmp, W32, RCX, bits::WIDE.into());
+        self.a.jump_if(Equal, slowly);
+        self.a.alu_constant(Alu::Sub, W32, R9, 1);
+        self.a.jump_if(Below, slowly);
+        for (address, word) in [(RDX, RAX), (RDI, RSI)] {
+            self.a.load(W64, address, word);
+            self.a.shift(Shift::Right, address, 32);
+        }
+        let next = self.a.here();
+        self.a.load(W64, RAX, indexed(HEAP, RDX, 0));
+        self.a.load(W64, RSI, indexed(HEAP, RDI, 0));
+        self.a.alu_constant(Alu::Sub, W32, RCX, 1);
+        self.a.jump_if(Equal, inner);
+        self.a.alu(Alu::Cmp, W64, RAX, RSI);
+        self.a.jump_if(Equal, same);
+        // Three words and a return address keep the stack as aligned as it was.
+        [RCX, RDX, RDI].into_iter().for_each(|register| self.a.push(register));
+        self.a.call(inner);
+        [RDI, RDX, RCX].into_iter().for_each(|register| self.a.pop(register));
+        self.a.bind(same);
+        [RDX, RDI].into_iter().for_each(|address| self.a.alu_constant(Alu::Add, W32, address, 1));
+        self.a.jump(next);
+    }
+
+    /// For unbound `RAX` at `RCX` and `RSI` at `R8`: makes `RAX` the younger, and readies `RSI` to be its value.
+    fn order_variables(&mut self, same: Label) {
+        let ordered = self.a.label();
+        self.a.alu(Alu::Cmp, W64, RCX, R8);
+        self.a.jump_if(Equal, same);
+        self.a.jump_if(Above, ordered);
+        self.swap(RAX, RSI);
+        self.swap(RCX, R8);
+        self.a.bind(ordered);
+        self.level_bits(RDX, true);
+        for variable in [RAX, RSI] {
+            self.a.load(W32, RDI, variable);
+            self.a.alu_constant(Alu::Or, W32, RDI, bits::LOOSE.into());
+            self.a.alu(Alu::Cmp, W32, RDI, RDX);
+            self.a.jump_if(NotEqual, self.routines.unify_slowly);
+        }
+        // It stays loose only if both are.
+        self.a.load(W64, RDI, RAX);
+        self.a.alu_constant(Alu::Or, W64, RDI, !i32::from(bits::LOOSE));
+        self.a.alu(Alu::And, W64, RSI, RDI);
+        self.a.store(W64, indexed(HEAP, R8, 0), RSI);
     }
 
     /// Jumps unless the variable is plain, held by no term and of the current level. Overwrites `RDX`.
