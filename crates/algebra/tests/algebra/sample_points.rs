@@ -1,5 +1,5 @@
 use crate::{Random, cases, constant, x};
-use harrop_algebra::{Budget, Coordinate, Fiber, Poly, Rational, Real, SamplePoint};
+use harrop_algebra::{Budget, Coordinate, Fiber, Int, Poly, Rational, Real, SamplePoint};
 
 /// The sign by arithmetic on canonical numbers, which shares no code with the gcds over a point.
 fn canonical_sign(poly: &Poly, values: &[Real]) -> i32 {
@@ -52,6 +52,11 @@ fn check_cylinder(point: &mut SamplePoint, levels: &[Vec<Poly>], random: &mut Ra
         point.push(cell(&fiber, index));
         for (i, poly) in polys.iter().enumerate() {
             assert_eq!(point.sign(poly, budget).unwrap(), fiber.sign(i, index), "{poly} at {point:?}");
+            if fiber.sign(i, index) == 0 {
+                // Enclosures alone decide these, so they would expose a zero that the gcds claimed wrongly.
+                let magnified = poly.scale(&(Int::one() << 300));
+                assert_eq!([-1, 1].map(|c| point.sign(&(&magnified + constant(c)), budget).unwrap()), [-1, 1]);
+            }
         }
         if random.range(0, fiber.roots.len() as i64) < 1 + 2 * (index % 2) as i64 {
             check_cylinder(point, levels, random);
@@ -99,7 +104,7 @@ fn signs_agree_with_canonical_arithmetic() {
             defining.push(poly);
         }
         let zero = &defining[2] * random.poly(3, 1, 2, 2) + &defining[1] * x(2);
-        let nearly_zero = zero.scale(&(harrop_algebra::Int::one() << 300)) + random.poly(3, 1, 2, 2);
+        let nearly_zero = zero.scale(&(Int::one() << 300)) + random.poly(3, 1, 2, 2);
         let polys = [zero, random.poly(3, 1, 4, 2), nearly_zero];
         let signs = polys.each_ref().map(|poly| point.sign(poly, budget).unwrap());
         let values: Vec<_> = (0..3).map(|i| point.to_real(i, budget).unwrap()).collect();
