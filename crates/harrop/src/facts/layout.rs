@@ -137,9 +137,11 @@ fn find_header(text: &str, rows: &[Record], warnings: &mut Vec<Remark>) -> Resul
         at += 1;
     }
     // Notes on an export stand above an empty row, and the names of the columns below it.
-    let is_names = |row: &Record| row.cells.len() == width && row.filled() == row.used() && is_wordy(row);
     if let Some(below) = (at + 1..rows.len().min(PREAMBLE)).find(|below| rows[*below].after_gap)
-        && is_names(&rows[below])
+        && let (width, 2..) = usual_width(&rows[below..])
+        && rows[below].cells.len() == width
+        && rows[below].filled() == rows[below].used()
+        && is_wordy(&rows[below])
     {
         let has_number = |row: &Record, column: usize| row.cells.get(column).is_some_and(|cell| is_number(&cell.text));
         let starts_numbers = |column: usize| {

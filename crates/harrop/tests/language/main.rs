@@ -1,9 +1,13 @@
 //! The language, tested as program, goal and answers.
 
+mod facts;
 mod machine;
+mod negation;
 mod reference;
 mod scopes;
 mod search;
+mod tables;
+mod tables_at_random;
 
 use std::io::Write;
 use std::sync::{Arc, Mutex};
