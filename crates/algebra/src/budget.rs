@@ -5,7 +5,7 @@
 //! The watcher starts only once a budget has been checked often, so that a short query does not pay for a thread;
 //! until then, and wherever no thread can be started, checks look at the clock themselves.
 
-use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
@@ -52,6 +52,21 @@ struct Shared {
     timeout: Option<Duration>,
     max_memory: Option<usize>,
     activity: Mutex<Option<Activity>>,
+    interrupt: Option<Interrupt>,
+}
+
+/// A question that only the working thread can ask, such as whether its interpreter has had a signal.
+struct Interrupt {
+    is_wanted: Box<dyn Fn() -> bool + Send + Sync>,
+    /// Microseconds after `start` at which it is next asked.
+    due: AtomicU64,
+    is_watched: AtomicBool,
+}
+
+impl std::fmt::Debug for Interrupt {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Interrupt").finish_non_exhaustive()
+    }
 }
 
 #[derive(Debug)]
@@ -69,6 +84,7 @@ const CANCELLED: u8 = 4;
 /// This many readings of the clock cost about as much as starting a thread.
 const CHECKS_BEFORE_WATCHER: u64 = 2000;
 const WATCH_PERIOD: Duration = Duration::from_millis(4);
+const INTERRUPT_PERIOD: Duration = Duration::from_millis(50);
 /// Smaller reservations are left to the watcher.
 const LARGE_RESERVATION: usize = 1 << 20;
 /// What is refused even without a cap, since a failed allocation would abort the process.
@@ -82,7 +98,22 @@ impl Budget {
 
     /// A budget whose clock starts now. `max_memory` caps the resident memory of the process, in bytes.
     pub fn new(timeout: Option<Duration>, max_memory: Option<usize>) -> Self {
-        let limited = timeout.is_some() || max_memory.is_some();
+        Self::start(timeout, max_memory, None)
+    }
+
+    /// As [`Budget::new`], and cancelled once `is_wanted` says so. That is called by a thread that checks the budget,
+    /// some twenty times a second.
+    pub fn with_interrupt(
+        timeout: Option<Duration>,
+        max_memory: Option<usize>,
+        is_wanted: impl Fn() -> bool + Send + Sync + 'static,
+    ) -> Self {
+        let due = AtomicU64::new(INTERRUPT_PERIOD.as_micros() as u64);
+        Self::start(timeout, max_memory, Some(Interrupt { is_wanted: Box::new(is_wanted), due, is_watched: false.into() }))
+    }
+
+    fn start(timeout: Option<Duration>, max_memory: Option<usize>, interrupt: Option<Interrupt>) -> Self {
+        let limited = timeout.is_some() || max_memory.is_some() || interrupt.is_some();
         let shared = Shared {
             state: AtomicU8::new(if limited { UNWATCHED } else { RUNNING }),
             unwatched_checks: AtomicU64::new(0),
@@ -91,6 +122,7 @@ impl Budget {
             timeout,
             max_memory,
             activity: Mutex::new(None),
+            interrupt,
         };
         Self { shared: Arc::new(shared), fuel: None }
     }
@@ -146,6 +178,7 @@ impl Budget {
             shared.next_memory_reading.store((now + WATCH_PERIOD).as_micros() as u64, Relaxed);
         }
         shared.measure(now, read_memory);
+        shared.ask_for_interrupt(now);
         if shared.unwatched_checks.fetch_add(1, Relaxed) == CHECKS_BEFORE_WATCHER {
             let watched = Arc::downgrade(shared);
             if std::thread::Builder::new().stack_size(64 * 1024).spawn(move || watch(&watched)).is_ok() {
@@ -223,6 +256,19 @@ impl Shared {
         let _ = self.state.fetch_update(Relaxed, Relaxed, |state| (state <= UNWATCHED).then_some(reason));
     }
 
+    fn ask_for_interrupt(&self, now: Duration) {
+        let Some(interrupt) = &self.interrupt else { return };
+        if interrupt.is_due(now) {
+            interrupt.due.store((now + INTERRUPT_PERIOD).as_micros() as u64, Relaxed);
+            if (interrupt.is_wanted)() {
+                self.stop(CANCELLED);
+            }
+        }
+        if interrupt.is_watched.load(Relaxed) {
+            let _ = self.state.compare_exchange(UNWATCHED, RUNNING, Relaxed, Relaxed);
+        }
+    }
+
     fn measure(&self, elapsed: Duration, read_memory: bool) {
         if self.timeout.is_some_and(|timeout| elapsed >= timeout) {
             self.stop(TIMEOUT);
@@ -232,12 +278,23 @@ impl Shared {
     }
 }
 
+impl Interrupt {
+    fn is_due(&self, now: Duration) -> bool {
+        now.as_micros() as u64 >= self.due.load(Relaxed)
+    }
+}
+
 /// Runs until the budget is stopped or its last clone is dropped.
 fn watch(watched: &Weak<Shared>) {
     loop {
         std::thread::sleep(WATCH_PERIOD);
         let Some(shared) = watched.upgrade() else { return };
         shared.measure(shared.start.elapsed(), true);
+        if let Some(interrupt) = shared.interrupt.as_ref().filter(|interrupt| interrupt.is_due(shared.start.elapsed())) {
+            // The next check takes the slow way, and asks.
+            interrupt.is_watched.store(true, Relaxed);
+            let _ = shared.state.compare_exchange(RUNNING, UNWATCHED, Relaxed, Relaxed);
+        }
         if shared.verdict().is_err() {
             return;
         }

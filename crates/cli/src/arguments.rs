@@ -7,6 +7,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 use harrop::Search;
 
 use crate::explain::{Explain, Verify};
+use crate::facts::Facts;
 use crate::units::{parse_seconds, parse_size};
 
 const EXIT_STATUS: &str = "Exit status: 0 if every query had an answer, 1 if one had none, 2 for an error, \
@@ -69,6 +70,8 @@ pub struct Check {
     #[arg(value_name = "FILE", required = true, value_hint = ValueHint::FilePath)]
     pub files: Vec<PathBuf>,
     #[command(flatten)]
+    pub facts: Facts,
+    #[command(flatten)]
     pub limits: Limits,
 }
 
@@ -78,6 +81,8 @@ pub struct Program {
     /// The program: .hhc files are Harrop, .pl files are Prolog
     #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub files: Vec<PathBuf>,
+    #[command(flatten)]
+    pub facts: Facts,
 }
 
 /// How queries are run.
@@ -110,6 +115,8 @@ pub enum Format {
     Text,
     /// One JSON object a line, for programs
     Json,
+    /// A column for each variable and one for the constraint, for spreadsheets
+    Csv,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -67,6 +67,7 @@ impl Console {
                 let gap = if state.is_blank { "" } else { "\n" };
                 state.line(&[gap, "?- ", text, "."]);
             }
+            Format::Csv if !state.is_blank => state.line(&[]),
             _ => {}
         }
     }
@@ -98,6 +99,11 @@ impl Console {
         let mut state = self.lock();
         if self.format == Format::Json {
             return state.event(&[("output", &String::from_utf8_lossy(bytes))]);
+        }
+        if self.format == Format::Csv {
+            // Among the rows it would pass for data.
+            state.erase_transient();
+            return _ = io::stderr().write_all(bytes);
         }
         state.buffer.extend_from_slice(bytes);
         state.line_is_open = *last != b'\n';

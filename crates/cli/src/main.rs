@@ -6,6 +6,7 @@
 mod arguments;
 mod console;
 mod explain;
+mod facts;
 mod monitor;
 mod platform;
 mod reference;

@@ -66,7 +66,7 @@ pub fn check(arguments: &Check, console: &Console, monitor: &Monitor) -> Status 
     let runner = &mut *ManuallyDrop::new(Runner::new(settings, console, monitor));
     runner.session.only_check();
     // A clause that could not be read would make its predicate look unknown.
-    if let Err(status) = runner.load(&Program { files: arguments.files.clone() }) {
+    if let Err(status) = runner.load(&Program { files: arguments.files.clone(), facts: arguments.facts.clone() }) {
         return status;
     }
     let unknown = runner.session.unknown_predicates();

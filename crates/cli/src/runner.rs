@@ -47,8 +47,13 @@ impl Runner {
         let start = Start::now();
         self.session.set_loading_budget(self.monitor.budget("loading", self.settings.limits));
         let mut first_fault = None;
-        for file in &program.files {
-            let loaded = self.session.load_file(file);
+        // The facts come first, so that the program's directives can use them.
+        let facts = program.facts.files.iter().map(|(name, file)| (Some(name), file));
+        for (name, file) in facts.chain(program.files.iter().map(|file| (None, file))) {
+            let loaded = match name {
+                Some(name) => self.session.load_facts(name, file, &program.facts.options()).map(drop),
+                None => self.session.load_file(file),
+            };
             self.warn();
             match loaded {
                 Ok(()) => {}
@@ -61,7 +66,7 @@ impl Runner {
             }
         }
         self.monitor.rest();
-        if self.settings.stats && !program.files.is_empty() {
+        if self.settings.stats && program.files.len() + program.facts.files.len() > 0 {
             self.console.report(format_args!("% loading: {}", start.cost()));
         }
         first_fault.map_or(Ok(()), |end| Err(self.console.end(&end)))
@@ -139,10 +144,17 @@ fn write_answers(
     explainer: &mut Explainer,
     after_answer: &mut impl FnMut(Answer, &mut Answers) -> Next,
 ) -> Result<End, Error> {
+    if console.format() == Format::Csv {
+        console.text("header", &harrop::csv_header(answers.variables()));
+    }
     while let Some(answer) = answers.next().transpose()? {
         let session = answers.session();
-        let decimals = if console.format() == Format::Text { answer.decimals(session.dialect()) } else { Vec::new() };
-        console.answer(&answer.text(session.dialect(), session.operators()), &decimals);
+        let (dialect, operators) = (session.dialect(), session.operators());
+        match console.format() {
+            Format::Text => console.answer(&answer.text(dialect, operators), &answer.decimals(dialect)),
+            Format::Json => console.answer(&answer.text(dialect, operators), &[]),
+            Format::Csv => console.answer(harrop::csv_row(&answer, dialect, operators).trim_end_matches('\n'), &[]),
+        }
         explainer.after_answer(&answer, answers, console)?;
         if after_answer(answer, answers) == Next::Stop {
             return Ok(End::MaxAnswers);

@@ -7,7 +7,7 @@ use harrop_algebra::Budget;
 use harrop_logic::{Answer, ConstraintSystem, Context, Var, elaborate_goal, lint};
 use harrop_syntax::{Diagnostic, Dialect, Name, Operators, Sentence, Sources};
 
-use crate::database::Setting;
+use crate::database::{PredicateId, Setting};
 use crate::error::{Error, Report};
 use crate::load::Loaded;
 use crate::machine::{Execution, Machine};
@@ -72,7 +72,10 @@ impl Default for Session {
 impl Session {
     /// A session with no program, whose output is thrown away.
     pub fn new() -> Session {
-        let machine = Machine::new(Default::default(), Default::default());
+        Session::on(Machine::new(Default::default(), Default::default()))
+    }
+
+    pub(crate) fn on(machine: Machine) -> Session {
         let systems = vec![machine.system.clone(), Arc::new(harrop_systems::Cft)];
         Session { machine, sources: Sources::default(), loaded: Loaded::default(), warnings: Vec::new(), systems }
     }
@@ -143,37 +146,71 @@ impl Session {
         dialect: Dialect,
         options: &Options,
     ) -> Result<(Run, Vec<Name>), Error> {
+        let fair = options.search.unwrap_or(self.loaded.search) == Search::Fair;
+        self.machine.prepare(options.budget.clone().unwrap_or_else(Budget::unlimited), fair);
+        let (predicate, names) = self.compile_query(goal, dialect, &[])?;
+        Ok((Run::new(predicate), names))
+    }
+
+    /// A predicate that proves the goal. Its arguments are the variables that are named here, and then the parameters.
+    pub(crate) fn compile_query(
+        &mut self,
+        goal: &Sentence,
+        dialect: Dialect,
+        parameters: &[Name],
+    ) -> Result<(PredicateId, Vec<Name>), Error> {
         let elaborated = elaborate_goal(goal, &Context { dialect, system: &*self.machine.system });
         let elaborated = elaborated.map_err(|errors| self.invalid(errors))?;
         let name = |var: &Var| &elaborated.variables[var.0 as usize];
-        let mut visible = elaborated.value.free_variables();
-        visible.retain(|var| !name(var).starts_with('_'));
-        visible.sort_unstable();
-        let fair = options.search.unwrap_or(self.loaded.search) == Search::Fair;
-        self.machine.prepare(options.budget.clone().unwrap_or_else(Budget::unlimited), fair);
-        let names = visible.iter().map(name).cloned().collect();
+        let mut free = elaborated.value.free_variables();
+        free.sort_unstable();
+        let is_visible = |var: &Var| !name(var).starts_with('_') && !parameters.contains(name(var));
+        let mut arguments: Vec<Var> = free.iter().copied().filter(is_visible).collect();
+        let names = arguments.iter().map(name).cloned().collect();
+        for parameter in parameters {
+            arguments.push(*free.iter().find(|var| name(var) == parameter && &**parameter != "_").ok_or_else(|| {
+                let message = format!("a value is given for {parameter}, but the goal has no free variable of that name");
+                self.invalid(vec![Diagnostic::error(message, goal.term.span)])
+            })?);
+        }
         self.machine.note_assumptions(&elaborated.value);
-        let goal = if options.explain {
-            self.machine.open_journal(elaborated, &mut visible, dialect)
+        let goal = if explain {
+            self.machine.open_journal(elaborated, &mut arguments, dialect)
         } else {
             Ok(elaborated.value)
         };
         let goal = goal.map_err(|fault| self.machine.error(*fault, &self.sources))?;
-        let predicate = self.machine.auxiliary("the query", &visible, vec![goal], Setting::Program(dialect));
-        Ok((Run::new(predicate), names))
+        Ok((self.machine.auxiliary("the query", &arguments, vec![goal], Setting::Program(dialect)), names))
+    }
+
+    pub(crate) fn next_answer(&mut self, run: &mut Run, names: &[Name]) -> Option<Result<Answer, Error>> {
+        let Session { machine, sources, .. } = self;
+        with_stack(|| match run.next(machine) {
+            Ok(solved) => solved.map(|mut solved| {
+                machine.journal.iter_mut().for_each(|journal| journal.report(&mut solved.values));
+                Ok(Answer::new(names, solved))
+            }),
+            Err(fault) => Some(Err(machine.error(*fault, sources))),
+        })
     }
 
     pub(crate) fn invalid(&self, errors: Vec<Diagnostic>) -> Error {
         Error::Invalid(Report::new(errors, &self.sources))
     }
 
-    fn statistics(&self) -> Statistics {
+    pub(crate) fn statistics(&self) -> Statistics {
         let heap = &self.machine.heap;
         Statistics {
             steps: heap.calls(),
             collections: self.machine.collections,
             heap_bytes: size_of_val(&heap.cells[..]),
         }
+    }
+}
+
+impl Statistics {
+    pub(crate) fn since(self, before: Statistics) -> Statistics {
+        Statistics { steps: self.steps - before.steps, collections: self.collections - before.collections, ..self }
     }
 }
 
@@ -207,12 +244,7 @@ impl Answers<'_> {
 
     /// What the query has cost so far.
     pub fn statistics(&self) -> Statistics {
-        let now = self.session.statistics();
-        Statistics {
-            steps: now.steps - self.before.steps,
-            collections: now.collections - self.before.collections,
-            ..now
-        }
+        self.session.statistics().since(self.before)
     }
 
     /// The session that the query runs in.
@@ -225,14 +257,7 @@ impl Iterator for Answers<'_> {
     type Item = Result<Answer, Error>;
 
     fn next(&mut self) -> Option<Result<Answer, Error>> {
-        let Session { machine, sources, .. } = &mut *self.session;
-        with_stack(|| match self.run.next(machine) {
-            Ok(solved) => solved.map(|mut solved| {
-                machine.journal.iter_mut().for_each(|journal| journal.report(&mut solved.values));
-                Ok(Answer::new(&self.names, solved))
-            }),
-            Err(fault) => Some(Err(machine.error(*fault, sources))),
-        })
+        self.session.next_answer(&mut self.run, &self.names)
     }
 }
 

@@ -198,6 +198,45 @@ impl From<Var> for Term {
     }
 }
 
+impl From<i64> for Term {
+    fn from(value: i64) -> Term {
+        Term::integer(value)
+    }
+}
+
+impl From<Rational> for Term {
+    fn from(value: Rational) -> Term {
+        Term::rational(value)
+    }
+}
+
+impl From<Real> for Term {
+    fn from(value: Real) -> Term {
+        Term::Number(value)
+    }
+}
+
+/// The atom with this text.
+impl From<&str> for Term {
+    fn from(name: &str) -> Term {
+        Term::atom(name)
+    }
+}
+
+/// The atom with this text.
+impl From<String> for Term {
+    fn from(name: String) -> Term {
+        Term::atom(name)
+    }
+}
+
+/// The list of these items.
+impl<Item: Into<Term>> From<Vec<Item>> for Term {
+    fn from(items: Vec<Item>) -> Term {
+        Term::list(items.into_iter().map(Into::into).collect())
+    }
+}
+
 impl Deref for Arguments {
     type Target = [Term];
 

@@ -2,6 +2,7 @@
 #![cfg(unix)]
 
 mod docs;
+mod facts;
 mod run;
 
 use std::fs;

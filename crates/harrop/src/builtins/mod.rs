@@ -36,7 +36,7 @@ use crate::term::Word;
 pub(crate) use globals::Globals;
 
 const TABLES: &[&[Builtin]] = &[
-    aggregate::BUILTINS,
+    aggregate::BUILTINS, crate::embed::BUILTINS,
     arithmetic::BUILTINS,
     bounds::BUILTINS,
     characters::BUILTINS,

@@ -156,6 +156,7 @@ impl Machine {
 
     pub(crate) fn make_assumable(&mut self, predicate: PredicateId) {
         if !std::mem::replace(&mut self.database[predicate].assumable, true) {
+            self.has_new_predicates |= !self.database[predicate].defined;
             self.note_new_meaning(predicate);
         }
     }

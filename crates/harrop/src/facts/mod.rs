@@ -13,14 +13,13 @@ mod write;
 
 use std::path::Path;
 
-use harrop_algebra::{Budget, Stop};
-use harrop_logic::{Context, is_connective};
+use harrop_algebra::Stop;
 use harrop_syntax::{Diagnostic, Span};
 
 pub use options::CsvOptions;
 pub use write::{csv_header, csv_row};
 
-use crate::database::Origin;
+use crate::database::PredicateId;
 use crate::error::Error;
 use crate::fault::{Fault, Outcome};
 use crate::machine::Machine;
@@ -51,14 +50,20 @@ impl Session {
     /// that cannot be done with certainty, the error names the option to give. Doubtful cells cause
     /// [warnings](Session::take_warnings).
     pub fn load_facts(&mut self, name: &str, path: impl AsRef<Path>, options: &CsvOptions) -> Result<usize, Error> {
-        let (path, budget) = (path.as_ref(), self.loaded.budget.clone().unwrap_or_else(Budget::unlimited));
-        self.machine.prepare(budget.clone(), false);
-        self.machine.reset();
+        let (path, budget) = (path.as_ref(), self.loaded.budget.clone().unwrap_or_default());
         let size = std::fs::metadata(path).map_or(0, |file| usize::try_from(file.len()).unwrap_or(usize::MAX));
         budget.reserve(size).map_err(|stop| self.refusal(Refusal::Stopped(stop), path, ""))?;
         let bytes = std::fs::read(path).map_err(|error| {
             self.invalid(vec![Diagnostic::error(format!("cannot read {}: {error}", path.display()), Span::NONE)])
         })?;
+        self.load_csv(name, path, bytes, options)
+    }
+
+    /// As [`Session::load_facts`], for the bytes of a file that has been read already. Messages call it `path`.
+    pub fn load_csv(&mut self, name: &str, path: impl AsRef<Path>, bytes: Vec<u8>, options: &CsvOptions) -> Result<usize, Error> {
+        let (path, budget) = (path.as_ref(), self.loaded.budget.clone().unwrap_or_default());
+        self.machine.prepare(budget.clone(), false);
+        self.machine.reset();
         let mut warnings = Vec::new();
         let text = encoding::decode(bytes, options.encoding, &mut warnings)
             .map_err(|(remark, text)| self.refusal(Refusal::Faulty(remark), path, &text))?;
@@ -67,12 +72,8 @@ impl Session {
             .and_then(|layout| survey::survey(&text, layout, options, &budget))
             .map_err(|refusal| self.refusal(refusal, path, &text))?;
 
-        let arity = layout.names.len();
-        if is_connective(name, arity, &Context { dialect: self.dialect(), system: &*self.machine.system }) {
-            let message = format!("{name}/{arity} is part of the language, so the facts need another name");
-            return Err(self.invalid(vec![Diagnostic::error(message, Span::NONE)]));
-        }
-        let added = self.machine.add_rows(name, &text, &layout, mark);
+        let predicate = self.own_predicate(name, layout.names.len())?;
+        let added = self.machine.add_rows(predicate, &text, &layout, mark);
         let (count, kinds) = added.map_err(|fault| self.machine.error(*fault, &self.sources))?;
         warnings.extend(kinds.remarks(&layout));
         for remark in warnings {
@@ -104,9 +105,7 @@ impl Session {
 }
 
 impl Machine {
-    fn add_rows(&mut self, name: &str, text: &str, layout: &Layout, mark: Mark) -> Outcome<(usize, Kinds)> {
-        let name = self.heap.symbols.atom(name);
-        let predicate = self.database.predicate(name, layout.names.len(), Origin::Program);
+    fn add_rows(&mut self, predicate: PredicateId, text: &str, layout: &Layout, mark: Mark) -> Outcome<(usize, Kinds)> {
         self.define_predicate(predicate);
         let (mut records, mut record) = (layout.rows(text), records::Record::default());
         let (mut count, mut kinds, mut row) = (0, Kinds::new(layout.names.len()), Vec::<Word>::new());

@@ -20,7 +20,7 @@ mod vacuous;
 use std::sync::Arc;
 
 use harrop_algebra::{Budget, Stop};
-use harrop_logic::{ConstraintSystem, Signature};
+use harrop_logic::{ConstraintSystem, Signature, Term};
 use harrop_syntax::{Dialect, Operators};
 
 pub(crate) use capture::Bag;
@@ -35,6 +35,7 @@ pub(crate) use unify::Check;
 use crate::builtins::Builtins;
 use crate::compile::{Address, Code, Register};
 use crate::database::{Database, PredicateId};
+use crate::embed::Foreign;
 use crate::explain::Journal;
 use crate::fault::{Ball, Outcome};
 use crate::output::Streams;
@@ -95,6 +96,8 @@ pub(crate) struct Machine {
     pub(crate) ball: Option<Ball>,
     /// The variables of the query.
     pub(crate) roots: Vec<Word>,
+    /// The values of its parameters.
+    pub(crate) parameters: Vec<Term>,
     pub(crate) fair: Option<Fair>,
     /// Kept while a query is to be explained. All code is then instrumented.
     pub(crate) journal: Option<Box<Journal>>,
@@ -106,7 +109,11 @@ pub(crate) struct Machine {
 
     pub(crate) code: Code,
     pub(crate) database: Database,
+    /// Some goal has changed the database or the world, or has assumed a predicate that the program lacks.
+    pub(crate) has_had_effects: bool,
+    pub(crate) has_new_predicates: bool,
     pub(crate) builtins: Builtins,
+    pub(crate) foreign: Foreign,
     pub(crate) system: Arc<dyn ConstraintSystem>,
     pub(crate) signature: Signature,
     /// The dialect of queries, of answers, and of the goals that the library is asked to call.
@@ -152,6 +159,7 @@ impl Machine {
             tables: Tables::default(),
             ball: None,
             roots: Vec::new(),
+            parameters: Vec::new(),
             fair: None,
             journal: None,
             budget: Budget::unlimited(),
@@ -160,7 +168,10 @@ impl Machine {
             collections: 0,
             code: Code::new(),
             database,
+            has_had_effects: false,
+            has_new_predicates: false,
             builtins: Builtins::new(),
+            foreign: Foreign::default(),
             signature: system.signature(),
             system,
             dialect: Dialect::Harrop,
@@ -189,6 +200,7 @@ impl Machine {
         (self.frame, self.frames_kept, self.continuation, self.barrier) = (0, 0, Code::SUCCEED, 0);
         self.collect_at = collect::NURSERY;
         self.tables.start_round();
+        self.foreign.calls.clear();
         self.scopes = vec![Scope::root()];
         (self.cleanup_height, self.heap.stale_ground) = (0, false);
         self.bindings = self.heap.term(atoms::TUPLE, &[atoms::NIL.into(); 2]);
@@ -203,6 +215,7 @@ impl Machine {
             self.drop_code();
         }
         self.tables.prepare();
+        self.parameters.clear();
         if fair != self.fair.is_some() {
             self.code.unlink_entries();
         }
@@ -214,11 +227,13 @@ impl Machine {
         self.code = Code { closures: std::mem::take(&mut self.code.closures), ..Code::new() };
     }
 
-    /// Looks for the first proof of a predicate, on new variables: they are the `roots`.
+    /// Looks for the first proof of a predicate, on new variables: they are the `roots`. The `parameters` follow.
     pub(crate) fn solve_first(&mut self, predicate: PredicateId) -> Outcome {
         self.reset();
-        self.roots = (0..self.database[predicate].arity).map(|_| self.heap.variable()).collect();
-        self.x.0.iter_mut().zip(&self.roots).for_each(|(register, root)| *register = *root);
+        let (unknowns, mut shared) = (self.database[predicate].arity - self.parameters.len(), Vec::new());
+        self.roots = (0..unknowns).map(|_| self.heap.variable()).collect();
+        let values = self.parameters.iter().map(|value| self.heap.build(value, &mut shared));
+        self.x.0.iter_mut().zip(self.roots.iter().copied().chain(values)).for_each(|(register, word)| *register = word);
         let start = self.enter(predicate, Code::NO_SITE);
         self.run(start)
     }

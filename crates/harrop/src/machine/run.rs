@@ -323,6 +323,7 @@ impl Machine {
     fn call_builtin(&mut self, number: u16, arguments: &mut [Word]) -> Outcome {
         let builtin = self.builtins.get(number);
         if builtin.effect != Effect::None {
+            self.has_had_effects |= builtin.effect == Effect::Changes;
             if builtin.effect == Effect::Changes && self.fair.is_some() {
                 return Err(super::fair::refusal_of(builtin));
             }

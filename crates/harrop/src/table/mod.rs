@@ -116,6 +116,11 @@ impl Tables {
         self.reaches.forget();
     }
 
+    /// Notes that a goal reads something that may be different by the next query.
+    pub(crate) fn note_outside_input(&mut self) {
+        self.transient |= !self.generators.is_empty();
+    }
+
     /// Keeps for the next query only tables that are complete and need no assumption.
     pub(crate) fn prepare(&mut self) {
         if self.stale || self.transient || !self.generators.is_empty() {

@@ -1,5 +1,7 @@
 //! The language, tested as program, goal and answers.
 
+mod aggregates;
+mod embedding;
 mod facts;
 mod machine;
 mod negation;
