@@ -103,7 +103,8 @@ impl Console {
         if self.format == Format::Csv {
             // Among the rows it would pass for data.
             state.erase_transient();
-            return _ = io::stderr().write_all(bytes);
+            _ = io::stderr().write_all(bytes);
+            return;
         }
         state.buffer.extend_from_slice(bytes);
         state.line_is_open = *last != b'\n';
