@@ -109,7 +109,11 @@ impl Budget {
         is_wanted: impl Fn() -> bool + Send + Sync + 'static,
     ) -> Self {
         let due = AtomicU64::new(INTERRUPT_PERIOD.as_micros() as u64);
-        Self::start(timeout, max_memory, Some(Interrupt { is_wanted: Box::new(is_wanted), due, is_watched: false.into() }))
+        Self::start(
+            timeout,
+            max_memory,
+            Some(Interrupt { is_wanted: Box::new(is_wanted), due, is_watched: false.into() }),
+        )
     }
 
     fn start(timeout: Option<Duration>, max_memory: Option<usize>, interrupt: Option<Interrupt>) -> Self {
@@ -290,7 +294,8 @@ fn watch(watched: &Weak<Shared>) {
         std::thread::sleep(WATCH_PERIOD);
         let Some(shared) = watched.upgrade() else { return };
         shared.measure(shared.start.elapsed(), true);
-        if let Some(interrupt) = shared.interrupt.as_ref().filter(|interrupt| interrupt.is_due(shared.start.elapsed())) {
+        if let Some(interrupt) = shared.interrupt.as_ref().filter(|interrupt| interrupt.is_due(shared.start.elapsed()))
+        {
             // The next check takes the slow way, and asks.
             interrupt.is_watched.store(true, Relaxed);
             let _ = shared.state.compare_exchange(RUNNING, UNWATCHED, Relaxed, Relaxed);

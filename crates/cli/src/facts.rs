@@ -31,8 +31,12 @@ pub struct Facts {
 
 impl Facts {
     pub fn options(&self) -> CsvOptions {
-        let single =
-            [("delimiter", &self.delimiter), ("decimal", &self.decimal), ("encoding", &self.encoding), ("header", &self.header)];
+        let single = [
+            ("delimiter", &self.delimiter),
+            ("decimal", &self.decimal),
+            ("encoding", &self.encoding),
+            ("header", &self.header),
+        ];
         let single = single.into_iter().filter_map(|(key, value)| Some((key, value.as_ref()?)));
         let mut options = CsvOptions::default();
         for (key, value) in single.chain(self.text.iter().map(|column| ("text", column))) {

@@ -63,3 +63,7 @@ pub use machine::Execution;
 pub use outline::PredicateSummary;
 pub use search::Search;
 pub use session::{Answers, Options, Query, Session, Statistics};
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/embedding.md")]
+struct EmbeddingGuide;

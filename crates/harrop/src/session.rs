@@ -168,10 +168,13 @@ impl Session {
         let mut arguments: Vec<Var> = free.iter().copied().filter(is_visible).collect();
         let names = arguments.iter().map(name).cloned().collect();
         for parameter in parameters {
-            arguments.push(*free.iter().find(|var| name(var) == parameter && &**parameter != "_").ok_or_else(|| {
-                let message = format!("a value is given for {parameter}, but the goal has no free variable of that name");
-                self.invalid(vec![Diagnostic::error(message, goal.term.span)])
-            })?);
+            arguments.push(*free.iter().find(|var| name(var) == parameter && &**parameter != "_").ok_or_else(
+                || {
+                    let message =
+                        format!("a value is given for {parameter}, but the goal has no free variable of that name");
+                    self.invalid(vec![Diagnostic::error(message, goal.term.span)])
+                },
+            )?);
         }
         self.machine.note_assumptions(&elaborated.value);
         let goal = if explain {

@@ -25,13 +25,17 @@ fn an_ambiguous_file_is_an_error_until_the_option_is_given() {
     assert!(refused.stderr.contains("doubtful.csv:2:6") && refused.stderr.contains("--decimal comma"), "{refused:?}");
     folder().harrop(&[&arguments[..], &["--decimal", "comma"]].concat()).is(0, "P = 1.25\n");
     assert!(folder().harrop(&[&arguments[..], &["--decimal", "dot"]].concat()).stderr.contains("`point` or `comma`"));
-    assert!(folder().harrop(&["run", "--facts", "prices.csv", "-q", "true"]).stderr.contains("--facts city=cities.csv"));
+    assert!(
+        folder().harrop(&["run", "--facts", "prices.csv", "-q", "true"]).stderr.contains("--facts city=cities.csv")
+    );
 }
 
 #[test]
 fn answers_are_written_as_a_table_for_each_query() {
-    let csv = |goals: &[&str]| folder().harrop(&[&["run", "--facts", "price=prices.csv", "--format", "csv"], goals].concat());
-    csv(&["-q", "price(I, P), Offer < P"]).is(0, "I,P,Offer,constraint\nbolt,0.1,,Offer < 0.1\n'=nut,2.5,,Offer < 2.5\n");
+    let csv =
+        |goals: &[&str]| folder().harrop(&[&["run", "--facts", "price=prices.csv", "--format", "csv"], goals].concat());
+    csv(&["-q", "price(I, P), Offer < P"])
+        .is(0, "I,P,Offer,constraint\nbolt,0.1,,Offer < 0.1\n'=nut,2.5,,Offer < 2.5\n");
     csv(&["-q", "price(I, 7)", "-q", "true"]).is(1, "I,constraint\n\nconstraint\ntrue\n");
     let printing = csv(&["-q", "write(hello), X = 1"]);
     assert_eq!((&*printing.stdout, &*printing.stderr), ("X,constraint\n1,true\n", "hello"));

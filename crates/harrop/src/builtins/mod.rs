@@ -36,7 +36,8 @@ use crate::term::Word;
 pub(crate) use globals::Globals;
 
 const TABLES: &[&[Builtin]] = &[
-    aggregate::BUILTINS, crate::embed::BUILTINS,
+    aggregate::BUILTINS,
+    crate::embed::BUILTINS,
     arithmetic::BUILTINS,
     bounds::BUILTINS,
     characters::BUILTINS,

@@ -89,7 +89,8 @@ impl Session {
         let arguments: Vec<Term> = variables.iter().map(|var| Term::Var(*var)).collect();
         let body = vec![number, Term::tree("$tuple", arguments.clone())];
         let body = Goal::Call(Atom { name: "$foreign".into(), arguments: body, span: Span::NONE });
-        let clause = Clause { variables, head: Atom { name: name.into(), arguments, span: Span::NONE }, body, span: Span::NONE };
+        let clause =
+            Clause { variables, head: Atom { name: name.into(), arguments, span: Span::NONE }, body, span: Span::NONE };
         let added = self.machine.add_clause(clause, Setting::Program(self.dialect()), None, false);
         added.map(drop).map_err(|fault| self.machine.error(*fault, &self.sources))
     }

@@ -114,7 +114,16 @@ impl Question {
         session.machine.parameters = values;
         self.output.into_iter().for_each(|output| session.set_output(output));
         let (run, before) = (Run::new(prepared.predicate), session.statistics());
-        Ok(Solutions { program, goal, worker: Some(worker), prepared, run, budget, before, cost: Statistics::default() })
+        Ok(Solutions {
+            program,
+            goal,
+            worker: Some(worker),
+            prepared,
+            run,
+            budget,
+            before,
+            cost: Statistics::default(),
+        })
     }
 }
 

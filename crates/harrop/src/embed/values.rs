@@ -26,7 +26,8 @@ impl Session {
         check_data(&arguments)?;
         let (predicate, machine) = (self.own_predicate(name, arguments.len())?, &mut self.machine);
         let (top, mut variables) = (machine.heap.cells.len(), Vec::new());
-        let words: SmallVec<[Word; 8]> = arguments.iter().map(|term| machine.heap.build(term, &mut variables)).collect();
+        let words: SmallVec<[Word; 8]> =
+            arguments.iter().map(|term| machine.heap.build(term, &mut variables)).collect();
         let added = machine.add_fact(predicate, &words, false);
         machine.heap.cells.truncate(top);
         added.map_err(|fault| machine.error(*fault, &self.sources))

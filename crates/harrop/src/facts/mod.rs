@@ -60,7 +60,13 @@ impl Session {
     }
 
     /// As [`Session::load_facts`], for the bytes of a file that has been read already. Messages call it `path`.
-    pub fn load_csv(&mut self, name: &str, path: impl AsRef<Path>, bytes: Vec<u8>, options: &CsvOptions) -> Result<usize, Error> {
+    pub fn load_csv(
+        &mut self,
+        name: &str,
+        path: impl AsRef<Path>,
+        bytes: Vec<u8>,
+        options: &CsvOptions,
+    ) -> Result<usize, Error> {
         let (path, budget) = (path.as_ref(), self.loaded.budget.clone().unwrap_or_default());
         self.machine.prepare(budget.clone(), false);
         self.machine.reset();

@@ -17,7 +17,9 @@ use crate::machine::Machine;
 const FILES: &[&str] = &[
     include_str!("collections.pl"),
     include_str!("constraints.pl"),
-    include_str!("aggregate.pl"), include_str!("control.pl"), include_str!("foreign.pl"),
+    include_str!("aggregate.pl"),
+    include_str!("control.pl"),
+    include_str!("foreign.pl"),
     include_str!("errors.pl"),
     include_str!("grammar.pl"),
     include_str!("lists.pl"),

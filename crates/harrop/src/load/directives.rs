@@ -158,7 +158,9 @@ impl Session {
             .machine
             .database
             .iter()
-            .any(|(_, predicate)| predicate.origin == Origin::Program && predicate.clauses.len() > 0);
+            // Facts that were given as data have no place, and mean the same in every system.
+            .filter(|(_, predicate)| predicate.origin == Origin::Program && !predicate.span.is_none())
+            .any(|(_, predicate)| predicate.clauses.len() > 0);
         if has_clauses && system.name() != self.machine.system.name() {
             return Err(
                 self.faulty(name, "a program has one constraint system, and selects it before its first clause")

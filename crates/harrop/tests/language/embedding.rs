@@ -9,13 +9,15 @@ use harrop::{Budget, Dialect, Error, Formula, Program, Question, Relation, Searc
 
 /// The first answers with ` | ` between them, or `false`, or the error's message.
 fn shown(question: Question) -> String {
-    let describe = |error| if let Error::Invalid(report) = error { report.message().to_owned() } else { error.to_string() };
+    let describe =
+        |error| if let Error::Invalid(report) = error { report.message().to_owned() } else { error.to_string() };
     let solutions = match question.run() {
         Ok(solutions) => solutions,
         Err(error) => return describe(error),
     };
     let program = solutions.program().clone();
-    let answers: Vec<String> = solutions.take(5).map(|answer| answer.map_or_else(describe, |answer| program.show(&answer))).collect();
+    let answers: Vec<String> =
+        solutions.take(5).map(|answer| answer.map_or_else(describe, |answer| program.show(&answer))).collect();
     if answers.is_empty() { "false".to_owned() } else { answers.join(" | ") }
 }
 
@@ -41,7 +43,8 @@ fn parameters_are_values_and_never_text() {
 fn answers_are_lazy_independent_and_data() {
     let program = Program::new("nat(0). nat(N + 1) :- nat(N).").unwrap();
     let (mut one, mut other) = (program.ask("nat(N)").unwrap(), program.ask("nat(N)").unwrap());
-    let values = [one.next(), one.next(), other.next(), one.next()].map(|answer| answer.unwrap().unwrap().values()[0].clone());
+    let values =
+        [one.next(), one.next(), other.next(), one.next()].map(|answer| answer.unwrap().unwrap().values()[0].clone());
     assert_eq!(values, [0, 1, 0, 2].map(Term::integer));
     assert!(one.statistics().steps > other.statistics().steps);
 
@@ -109,7 +112,8 @@ fn limits_and_other_threads_stop_a_query() {
 
 #[test]
 fn errors_have_their_place() {
-    let place = |error| if let Error::Invalid(report) = error { report.place().unwrap().to_string() } else { String::new() };
+    let place =
+        |error| if let Error::Invalid(report) = error { report.place().unwrap().to_string() } else { String::new() };
     assert_eq!(place(Program::new("p(1).\np(a - 1).").unwrap_err()), "program:2:3");
     assert_eq!(place(Program::new("").unwrap().ask("true, p(").unwrap_err()).split(':').next(), Some("query"));
     let program = Program::new("p :-\n  missing.").unwrap();
@@ -126,7 +130,11 @@ fn predicates_written_in_rust_give_their_answers_on_demand() {
     };
     session.add_predicate("nat", 1, naturals).unwrap();
     session.add_predicate("bit", 1, |_| [0, 1].map(|bit| Ok(vec![bit.into()]))).unwrap();
-    session.add_predicate("swap", 3, |x| Some(Ok(vec![x[0].clone(), x[1].clone(), vec![x[1].clone(), x[0].clone()].into()]))).unwrap();
+    session
+        .add_predicate("swap", 3, |x| {
+            Some(Ok(vec![x[0].clone(), x[1].clone(), vec![x[1].clone(), x[0].clone()].into()]))
+        })
+        .unwrap();
     session.add_predicate("broken", 1, |_| [Ok(vec![1.into()]), Err("no luck".to_owned())]).unwrap();
     session.add_predicate("short", 1, |_| Some(Ok(Vec::new()))).unwrap();
     let program = session.program();

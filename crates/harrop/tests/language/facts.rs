@@ -132,7 +132,10 @@ fn a_faulty_row_is_an_error_with_its_line() {
 #[test]
 fn a_doubtful_cell_gets_a_warning() {
     let warned = |file: &[u8]| loaded(file, &[], "row(A, B)");
-    mentions(warned(b"a,price\nx,1\ny,n/a\n"), &["B = 'n/a'", "`price` mixes numbers (1) with text (1)", "data.csv:3:3"]);
+    mentions(
+        warned(b"a,price\nx,1\ny,n/a\n"),
+        &["B = 'n/a'", "`price` mixes numbers (1) with text (1)", "data.csv:3:3"],
+    );
     mentions(warned(b"a,b\nx,12 kg\n"), &["has a unit or a sign"]);
     mentions(warned(b"a,b\nx,1\nTotal,1\n"), &["looks like a total"]);
     mentions(warned(b"By,me\nOn,Monday\n\na,b,c\nx,y,1\n"), &["the header is taken to be on line 4"]);
@@ -146,7 +149,9 @@ fn the_directive_reads_a_file_beside_the_program() {
     let run = |program: &str| {
         let mut session = Session::new();
         std::fs::write(folder.join("main.hhc"), program).unwrap();
-        session.load_file(folder.join("main.hhc")).map_or_else(|error| error.to_string(), |()| outcome(&mut session, "row(A, B)", 9))
+        session
+            .load_file(folder.join("main.hhc"))
+            .map_or_else(|error| error.to_string(), |()| outcome(&mut session, "row(A, B)", 9))
     };
     assert_eq!(run(":- facts(row, \"data.csv\", [decimal(comma), delimiter(';')])."), "A = x, B = 1.234");
     mentions(run(":- facts(row, 'data.csv')."), &["`decimal(point)`"]);
@@ -162,9 +167,13 @@ fn answers_become_rows_whose_text_stays_text() {
     let operators = session.operators().clone();
     let mut rows = |goal: &str| {
         let answers = session.ask(goal).unwrap();
-        csv_header(answers.variables()) + &answers.map(|answer| csv_row(&answer.unwrap(), Dialect::Harrop, &operators)).collect::<String>()
+        csv_header(answers.variables())
+            + &answers.map(|answer| csv_row(&answer.unwrap(), Dialect::Harrop, &operators)).collect::<String>()
     };
-    assert_eq!(rows("X = 'New York', Y = -0.25 ; X = f(a, \"b\"), 0 < Y < 1"), "X,Y,constraint\nNew York,-0.25,true\n\"f(a, \"\"b\"\")\",,0 < Y < 1\n");
+    assert_eq!(
+        rows("X = 'New York', Y = -0.25 ; X = f(a, \"b\"), 0 < Y < 1"),
+        "X,Y,constraint\nNew York,-0.25,true\n\"f(a, \"\"b\"\")\",,0 < Y < 1\n"
+    );
     assert_eq!(rows("-1 < X < 1, Y = X"), "X,Y,constraint\n,X,'-1 < X < 1\n");
     let cells = [
         ("'=1+1'", "'=1+1"),

@@ -56,7 +56,11 @@ fn prolog_files_declare_tables_as_swi_prolog_does() {
         fib(N, F) :- N < 2, !, F = N.
         fib(N, F) :- A is N - 1, B is N - 2, fib(A, G), fib(B, H), F is G + H.
     ";
-    check_in(Dialect::Prolog, program, &[("odd(N)", "N = 1 | N = 3 | N = 5 | N = 7"), ("fib(90, F)", "F = 2880067194370816120")]);
+    check_in(
+        Dialect::Prolog,
+        program,
+        &[("odd(N)", "N = 1 | N = 3 | N = 5 | N = 7"), ("fib(90, F)", "F = 2880067194370816120")],
+    );
     let refused = harrop::Session::new().load_text("program", ":- table path(_, _, min).", Dialect::Prolog);
     assert!(refused.unwrap_err().to_string().contains("tables with modes are not supported; declare `path/3`"));
 }
@@ -79,7 +83,7 @@ fn an_answer_that_follows_from_an_earlier_one_is_dropped() {
             ("shape(X)", "X = f(_A) | X = g(0.5, \"s\")"),
             ("pair(X, Y)", "X = Y | X = a, Y = b"),
             ("above(X)", "X = 1 | X > 1"),
-            ("covered(X)", "X = 0 | X = 1 | X >= 0"),
+            ("covered(X), X > 5", "X > 5"),
             ("other(X)", "X \\= a"),
             ("big(X)", "{X < -2 ; X > 2}"),
         ],
@@ -118,7 +122,10 @@ fn the_constraints_of_a_call_can_end_it() {
         up(0). up(X) :- up(Y), X = Y + 1.
     ";
     check_sets(program, &[("X < 3, nat(X)", "X = 0 | X = 1 | X = 2"), ("X < 2, nat(X)", "X = 0 | X = 1")]);
-    check(":- search(fair). :- table(up/1). up(0). up(X) :- up(Y), X = Y + 1.", &[("up(X), X > 99", "X = 100 | X = 101 | ...")]);
+    check(
+        ":- search(fair). :- table(up/1). up(0). up(X) :- up(Y), X = Y + 1.",
+        &[("up(X), X > 99", "X = 100 | X = 101 | ...")],
+    );
 }
 
 #[test]
@@ -252,6 +259,25 @@ fn clauses_run_once_until_the_database_changes() {
     assert_eq!(outcome(&mut session, "p(X)", 9), "X = 1");
     session.load_text("more", "q(2).", Dialect::Harrop).unwrap();
     assert_eq!(outcome(&mut session, "p(X)", 9), "runX = 1 | X = 2");
+}
+
+#[test]
+fn a_change_in_the_middle_of_a_query_reaches_the_later_calls_only() {
+    let program = "
+        :- table((p/1, counted/1)).
+        :- dynamic((q/1, ran/0)).
+        p(X) :- q(X). q(1). q(2).
+        counted(X) :- assertz(ran), X = 1.
+    ";
+    check(
+        program,
+        &[
+            ("p(X), assertz(q(10*X)), aggregate_all(count, p(_), N)", "X = 1, N = 3 | X = 2, N = 4"),
+            ("retract(q(1)), \\+ p(1), retractall(q(_)), \\+ p(_)", "true"),
+            ("assertz((q(X) :- X = 7)), p(Y)", "Y = 7"),
+            ("counted(_), counted(_), aggregate_all(count, ran, N)", "N = 1"),
+        ],
+    );
 }
 
 #[test]

@@ -67,7 +67,8 @@ fn text(facts: &Facts, rules: &[Rule]) -> String {
 /// The least model for each set of assumptions, as a mask of the two values, stratum by stratum.
 fn models(facts: &Facts, rules: &[Rule]) -> BTreeMap<usize, Facts> {
     let assumed = |mask: usize| (0..2).filter(move |value| mask >> value & 1 == 1).map(|value| (0, value, value));
-    let mut models: BTreeMap<usize, Facts> = (0..4).map(|mask| (mask, facts.iter().copied().chain(assumed(mask)).collect())).collect();
+    let mut models: BTreeMap<usize, Facts> =
+        (0..4).map(|mask| (mask, facts.iter().copied().chain(assumed(mask)).collect())).collect();
     for level in 0..2 {
         let mut growing = true;
         while std::mem::take(&mut growing) {
@@ -98,12 +99,15 @@ fn tables_hold_exactly_the_least_model() {
     let tested = runner.run(&(facts, prop::collection::vec(rule(), 2..9), any::<bool>()), |(facts, rules, fair)| {
         let program = format!(":- search({}).\n{}", if fair { "fair" } else { "dfs" }, text(&facts, &rules));
         let (mut session, models) = (crate::session(&program, Dialect::Harrop), models(&facts, &rules));
-        for (predicate, (mask, assumption)) in (0..PREDICATES).rev().zip([(0, "true"), (2, "p0(1, 1)")].into_iter().cycle()) {
+        for (predicate, (mask, assumption)) in
+            (0..PREDICATES).rev().zip([(0, "true"), (2, "p0(1, 1)")].into_iter().cycle())
+        {
             let answers = session.ask(&format!("{assumption} => p{predicate}(X, Y)")).unwrap();
             let mut got: Vec<Vec<Term>> = answers.map(|answer| answer.unwrap().values().to_vec()).collect();
             got.sort_by_key(|values| format!("{values:?}"));
             let expected = models[&mask].iter().filter(|fact| fact.0 == predicate);
-            let expected: Vec<Vec<Term>> = expected.map(|(_, x, y)| [x, y].map(|value| Term::integer(*value as i64)).into()).collect();
+            let expected: Vec<Vec<Term>> =
+                expected.map(|(_, x, y)| [x, y].map(|value| Term::integer(*value as i64)).into()).collect();
             prop_assert_eq!(got, expected, "{} => p{} in\n{}", assumption, predicate, program);
         }
         Ok(())

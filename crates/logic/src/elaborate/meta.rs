@@ -59,8 +59,11 @@ impl Elaborator<'_> {
         {
             return None;
         }
-        let arguments = roles.iter().zip(arguments).map(|(role, argument)| self.meta_argument(*role, argument));
-        Some(Goal::Meta(name.clone(), arguments.collect(), span))
+        let argument = |(at, (role, argument)): (usize, (&Role, &syntax::Term))| match roles[0] {
+            Role::Aggregate if at + 1 == roles.len() => Argument::Term(self.aggregated(&arguments[0], argument, true)),
+            _ => self.meta_argument(*role, argument),
+        };
+        Some(Goal::Meta(name.clone(), roles.iter().zip(arguments).enumerate().map(argument).collect(), span))
     }
 
     fn meta_argument(&mut self, role: Role, argument: &syntax::Term) -> Argument {
@@ -90,6 +93,23 @@ impl Elaborator<'_> {
                 Term::tree(name, [self.read(key, Reading::Deferred), self.term(witness)])
             }
             _ => self.read(template, Reading::Deferred),
+        }
+    }
+
+    /// The result of an aggregate. Where it repeats the template's `max(Value, Witness)`, that is no arithmetic.
+    fn aggregated(&mut self, template: &syntax::Term, result: &syntax::Term, outermost: bool) -> Term {
+        match (template.functor(), result.functor()) {
+            (Some((name @ ("max" | "min"), [_, _])), Some((same, [value, witness]))) if name == same => {
+                Term::tree(name, [self.term(value), self.term(witness)])
+            }
+            (Some((name, templates @ [_, _, ..])), Some((same, results)))
+                if outermost && name == same && templates.len() == results.len() =>
+            {
+                let parts =
+                    templates.iter().zip(results).map(|(template, result)| self.aggregated(template, result, false));
+                Term::tree(name, parts.collect::<Vec<_>>())
+            }
+            _ => self.term(result),
         }
     }
 
