@@ -148,7 +148,7 @@ impl Session {
     ) -> Result<(Run, Vec<Name>), Error> {
         let fair = options.search.unwrap_or(self.loaded.search) == Search::Fair;
         self.machine.prepare(options.budget.clone().unwrap_or_else(Budget::unlimited), fair);
-        let (predicate, names) = self.compile_query(goal, dialect, &[])?;
+        let (predicate, names) = self.compile_query(goal, dialect, &[], options.explain)?;
         Ok((Run::new(predicate), names))
     }
 
@@ -158,6 +158,7 @@ impl Session {
         goal: &Sentence,
         dialect: Dialect,
         parameters: &[Name],
+        explain: bool,
     ) -> Result<(PredicateId, Vec<Name>), Error> {
         let elaborated = elaborate_goal(goal, &Context { dialect, system: &*self.machine.system });
         let elaborated = elaborated.map_err(|errors| self.invalid(errors))?;

@@ -129,7 +129,7 @@ impl Question {
 
 fn prepare(session: &mut Session, (text, parameters): &GoalKey) -> Result<Prepared, Error> {
     let query = session.read_query(text)?;
-    let (predicate, names) = session.compile_query(&query.sentence, query.dialect, parameters)?;
+    let (predicate, names) = session.compile_query(&query.sentence, query.dialect, parameters, false)?;
     Ok(Prepared { predicate, names, warnings: session.take_warnings() })
 }
 

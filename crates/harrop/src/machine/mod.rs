@@ -225,6 +225,7 @@ impl Machine {
     /// Forgets all compiled code. No query may be running.
     pub(crate) fn drop_code(&mut self) {
         self.code = Code { closures: std::mem::take(&mut self.code.closures), ..Code::new() };
+        self.tables = Tables::default();
     }
 
     /// Looks for the first proof of a predicate, on new variables: they are the `roots`. The `parameters` follow.
