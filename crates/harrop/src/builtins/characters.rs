@@ -77,7 +77,7 @@ fn is_of_class(character: char, class: &str) -> Option<bool> {
         "graph" => is_graphic,
         "print" => !character.is_control(),
         "end_of_file" => false,
-        "end_of_line" => character == '\n' || character == '\r',
+        "end_of_line" => ('\n'..='\r').contains(&character),
         "newline" => character == '\n',
         "period" => ".?!".contains(character),
         "quote" => "'\"`".contains(character),

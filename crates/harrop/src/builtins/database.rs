@@ -1,7 +1,7 @@
 //! Changing the program and looking at it.
 
 use harrop_logic::{Context, Term, data_term, elaborate_clause, is_connective, reify_clause};
-use harrop_syntax::Dialect;
+use harrop_syntax::Dialect::{self, Harrop, Prolog};
 use smallvec::SmallVec;
 
 use super::{Builtin, Effect, Reads};
@@ -11,9 +11,15 @@ use crate::machine::Machine;
 use crate::term::{Atom, Word, atoms};
 
 pub(super) const BUILTINS: &[Builtin] = &[
-    change("assert", 1, |machine, x| assert(machine, x[0], false)),
-    change("assertz", 1, |machine, x| assert(machine, x[0], false)),
-    change("asserta", 1, |machine, x| assert(machine, x[0], true)),
+    change("assert", 1, |machine, x| assert(machine, x[0], false, machine.caller_dialect())),
+    change("assert", 1, |machine, x| assert(machine, x[0], false, Harrop)).for_dialect(Harrop),
+    change("assert", 1, |machine, x| assert(machine, x[0], false, Prolog)).for_dialect(Prolog),
+    change("assertz", 1, |machine, x| assert(machine, x[0], false, machine.caller_dialect())),
+    change("assertz", 1, |machine, x| assert(machine, x[0], false, Harrop)).for_dialect(Harrop),
+    change("assertz", 1, |machine, x| assert(machine, x[0], false, Prolog)).for_dialect(Prolog),
+    change("asserta", 1, |machine, x| assert(machine, x[0], true, machine.caller_dialect())),
+    change("asserta", 1, |machine, x| assert(machine, x[0], true, Harrop)).for_dialect(Harrop),
+    change("asserta", 1, |machine, x| assert(machine, x[0], true, Prolog)).for_dialect(Prolog),
     change("$retract", 3, retract).reads(Reads::Nothing),
     change("$dynamic", 2, |machine, x| {
         let (name, arity) = named_predicate(machine, x)?;
@@ -131,7 +137,7 @@ impl Machine {
         let source = rule.source.as_ref().map(|source| self.heap.load(source)).map(|term| self.head_and_body(term));
         source.filter(|(head, _)| self.heap.name_and_arity(*head) == own).unwrap_or_else(|| {
             let bare = harrop_logic::Clause { variables: Vec::new(), ..rule.clause.clone() };
-            let term = self.heap.build(&data_term(&reify_clause(&bare), Dialect::Harrop), &mut Vec::new());
+            let term = self.heap.build(&data_term(&reify_clause(&bare), Harrop), &mut Vec::new());
             self.head_and_body(term)
         })
     }
@@ -153,12 +159,11 @@ fn named_predicate(machine: &Machine, x: &[Word]) -> Outcome<(Atom, usize)> {
     Ok((name, arity.map_err(|_| Fault::beyond_limit("max_arity", "a predicate has at most 65535 arguments"))?.into()))
 }
 
-fn assert(machine: &mut Machine, clause: Word, in_front: bool) -> Outcome {
+fn assert(machine: &mut Machine, clause: Word, in_front: bool, dialect: Dialect) -> Outcome {
     let (head, body) = machine.head_and_body(clause);
     let (name, arity) = machine.head_argument(head)?;
     let known = machine.database.find(name, arity, Origin::Program).filter(|id| machine.database[*id].dynamic);
-    let is_compound_clause =
-        known.is_none() && machine.dialect == Dialect::Harrop && machine.is_connective(name, arity);
+    let is_compound_clause = known.is_none() && dialect == Harrop && machine.is_connective(name, arity);
     if !is_compound_clause {
         let predicate = known.map_or_else(|| machine.changeable(name, arity), Ok)?;
         machine.compact_if_due(predicate);
@@ -167,7 +172,7 @@ fn assert(machine: &mut Machine, clause: Word, in_front: bool) -> Outcome {
             return machine.add_fact(predicate, &arguments, in_front).map(|()| true);
         }
     }
-    let mut clauses = machine.elaborated(clause, machine.dialect)?;
+    let mut clauses = machine.elaborated(clause, dialect)?;
     if in_front {
         clauses.reverse();
     }
@@ -175,7 +180,7 @@ fn assert(machine: &mut Machine, clause: Word, in_front: bool) -> Outcome {
     for clause in clauses {
         let name = machine.heap.symbols.atom(&clause.head.name);
         machine.changeable(name, clause.head.arguments.len())?;
-        machine.add_clause(clause, Setting::Program(machine.dialect), source.clone(), in_front)?;
+        machine.add_clause(clause, Setting::Program(dialect), source.clone(), in_front)?;
     }
     Ok(true)
 }

@@ -36,11 +36,38 @@ pub(crate) struct Globals {
     pub(crate) unknown_fails: bool,
     /// The files that have been loaded, by their canonical paths.
     pub(crate) files: Vec<std::path::PathBuf>,
+    /// The dialect of each source text that holds part of the program, and whether both dialects occur.
+    dialects: FxHashMap<u32, Dialect>,
+    is_mixed: bool,
     /// The folder of the file that is being loaded, or else of the first one.
     pub(crate) folder: std::path::PathBuf,
 }
 
+impl Globals {
+    pub(crate) fn note_dialect(&mut self, file: u32, dialect: Dialect) {
+        self.is_mixed |= self.dialects.values().next().is_some_and(|other| *other != dialect);
+        self.dialects.insert(file, dialect);
+    }
+}
+
 impl Machine {
+    /// The dialect of the file whose call the library is working on.
+    #[inline]
+    pub(crate) fn caller_dialect(&self) -> Dialect {
+        let globals = &self.database.globals;
+        if globals.is_mixed {
+            *globals.dialects.get(&self.calling_place().file).unwrap_or(&self.dialect)
+        } else {
+            self.dialect
+        }
+    }
+
+    /// Whether a dereferenced term is a pair. The Harrop dialect writes one `K:V`, as `K-V` is a difference there.
+    pub(crate) fn is_pair(&self, term: Word) -> bool {
+        term.has_functor(atoms::PAIR)
+            || term.has_functor(atoms::QUALIFIED) && (self.dialect == Dialect::Harrop || self.database.globals.is_mixed)
+    }
+
     /// Defines an operator in both dialects, so that a query can use the operators of every file.
     pub(crate) fn define_operator(&mut self, priority: u16, kind: &str, name: &str) -> Result<(), String> {
         self.operators.iter_mut().try_for_each(|operators| operators.define(priority, kind, name))

@@ -42,20 +42,13 @@ impl Heap {
     }
 }
 
-impl Machine {
-    /// Whether a dereferenced term is a pair. The Harrop dialect writes one `K:V`, as `K-V` is a difference there.
-    pub(crate) fn is_pair(&self, term: Word) -> bool {
-        term.has_functor(atoms::PAIR) || term.has_functor(atoms::QUALIFIED) && self.dialect == Dialect::Harrop
-    }
-}
-
 /// `'$pair'(Pair, Key, Value)`.
 fn pair(machine: &mut Machine, x: &[Word]) -> Outcome {
     if machine.is_pair(x[0]) {
         return Ok(machine.unify(x[1], machine.heap.argument(x[0], 0))?
             && machine.unify(x[2], machine.heap.argument(x[0], 1))?);
     }
-    let functor = if machine.dialect == Dialect::Harrop { atoms::QUALIFIED } else { atoms::PAIR };
+    let functor = if machine.caller_dialect() == Dialect::Harrop { atoms::QUALIFIED } else { atoms::PAIR };
     let pair = machine.heap.compound(functor, &x[1..]);
     machine.unify(x[0], pair)
 }

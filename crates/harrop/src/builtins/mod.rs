@@ -27,6 +27,7 @@ mod types;
 mod variables;
 mod write;
 
+use harrop_syntax::Dialect;
 use rustc_hash::FxHashMap;
 
 use crate::fault::Outcome;
@@ -68,6 +69,8 @@ pub(crate) struct Builtin {
     pub(crate) run: fn(&mut Machine, &[Word]) -> Outcome,
     pub(crate) reads: Reads,
     pub(crate) effect: Effect,
+    /// It stands in for the built-in of the same name in the files of this dialect.
+    dialect: Option<Dialect>,
 }
 
 /// Which variables have to be bound first, if the constraints leave them one value.
@@ -95,11 +98,15 @@ pub(crate) enum Effect {
 impl Builtin {
     /// A predicate with no effect, which looks at the roots of its arguments.
     pub(crate) const fn new(name: &'static str, arity: usize, run: fn(&mut Machine, &[Word]) -> Outcome) -> Builtin {
-        Builtin { name, arity, run, reads: Reads::Roots, effect: Effect::None }
+        Builtin { name, arity, run, reads: Reads::Roots, effect: Effect::None, dialect: None }
     }
 
     pub(crate) const fn reads(self, reads: Reads) -> Builtin {
         Builtin { reads, ..self }
+    }
+
+    pub(crate) const fn for_dialect(self, dialect: Dialect) -> Builtin {
+        Builtin { dialect: Some(dialect), ..self }
     }
 
     pub(crate) const fn effect(self, effect: Effect) -> Builtin {
@@ -132,11 +139,20 @@ impl Builtins {
     }
 
     pub(crate) fn find(&self, name: &str, arity: usize) -> Option<(u16, &'static Builtin)> {
+        self.find_for(name, arity, None)
+    }
+
+    pub(crate) fn find_for(
+        &self,
+        name: &str,
+        arity: usize,
+        dialect: Option<Dialect>,
+    ) -> Option<(u16, &'static Builtin)> {
         self.numbers
             .get(name)?
             .iter()
             .map(|number| (*number, self.get(*number)))
-            .find(|(_, builtin)| builtin.arity == arity)
+            .find(|(_, builtin)| builtin.arity == arity && builtin.dialect == dialect)
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = &'static Builtin> {

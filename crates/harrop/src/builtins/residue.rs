@@ -1,19 +1,35 @@
-//! The constraints on some variables, as terms: `dump/3` and `copy_term/3`.
+//! The constraints on some variables, as terms, and terms as constraints.
 
 use harrop_algebra::Relation;
-use harrop_logic::{Formula, Solved, Term, Var, data_term, reify_formula};
+use harrop_logic::{Context, Formula, Solved, Term, Var, data_term, elaborate_constraint, reify_formula};
 use harrop_syntax::Dialect;
 use rustc_hash::FxHashMap;
 
 use super::{Builtin, Reads};
-use crate::fault::Outcome;
+use crate::fault::{Fault, Outcome};
 use crate::machine::Machine;
 use crate::term::Word;
 
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("dump", 3, dump).reads(Reads::Nothing),
     Builtin::new("copy_term", 3, copy_term).reads(Reads::Values),
+    Builtin::new("entailed", 1, entailed).reads(Reads::Nothing),
 ];
+
+/// This is only called where the constraint is not written out.
+fn entailed(machine: &mut Machine, x: &[Word]) -> Outcome {
+    if x[0].is_variable() {
+        return Err(Fault::instantiation());
+    }
+    let (sentence, slots) = (machine.sentence(x[0])?, machine.heap.variables(x));
+    match elaborate_constraint(&sentence, &Context { dialect: machine.dialect, system: &*machine.system }) {
+        Ok(formula) => machine.entails(&formula.value, &slots, machine.dialect == Dialect::Prolog),
+        Err(errors) => {
+            let formal = Term::tree("type_error", [Term::atom("constraint"), machine.read(x[0])?]);
+            Err(Fault::explained(formal, errors.first().map_or("this is no constraint", |error| &error.message)))
+        }
+    }
+}
 
 /// `dump(Targets, Names, Constraints)`: what is known of the targets, with the names in their place.
 fn dump(machine: &mut Machine, x: &[Word]) -> Outcome {

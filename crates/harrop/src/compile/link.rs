@@ -41,7 +41,9 @@ impl Machine {
         if (setting == Setting::Library || !self.is_defined_by_program(name, arity))
             && let Some(provided) = self.provided(name, arity)?
         {
-            return Ok(provided);
+            let dialect = if let Setting::Program(dialect) = setting { Some(dialect) } else { None };
+            let special = self.builtins.find_for(name, arity, dialect);
+            return Ok(special.map_or(provided, |(number, builtin)| Callee::Builtin(number, builtin)));
         }
         Ok(Callee::Predicate(self.database.predicate(atom, arity, Origin::Program)))
     }

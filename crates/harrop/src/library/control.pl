@@ -21,17 +21,12 @@ findall(Template, Goal, List, Tail) :-
     ;   '$deny_answers'
     ).
 
-'$assume'(Assumption, Goal) :-
-    (   var(Assumption)
-    ->  throw(error(instantiation_error, _))
-    ;   call((Assumption => Goal))
-    ).
+% A goal that is written out in call/1 is compiled in place, and would come back here.
+'$assume'(Assumption, Goal) :- '$known'(Assumption), Implication = (Assumption => Goal), call(Implication).
 
-'$post'(Constraint) :-
-    (   var(Constraint)
-    ->  throw(error(instantiation_error, _))
-    ;   call({Constraint})
-    ).
+'$post'(Constraint) :- '$known'(Constraint), Goal = {Constraint}, call(Goal).
+
+'$known'(Term) :- ( var(Term) -> instantiation_error(Term) ; true ).
 
 once(Goal) :- call(Goal), !.
 

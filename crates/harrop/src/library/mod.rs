@@ -15,6 +15,7 @@ use crate::fault::{Fault, Outcome};
 use crate::machine::Machine;
 
 const FILES: &[&str] = &[
+    include_str!("aggregate.pl"),
     include_str!("collections.pl"),
     include_str!("constraints.pl"),
     include_str!("aggregate.pl"),
@@ -103,6 +104,16 @@ impl Machine {
 mod tests {
     use super::*;
     use crate::compile::Callee;
+
+    #[test]
+    fn nothing_that_is_provided_is_called_missing() {
+        let mut machine = Machine::new(Default::default(), Default::default());
+        for name in names().chain(machine.builtins.iter().map(|builtin| builtin.name)).collect::<Vec<_>>() {
+            for arity in (0..10).filter(|arity| matches!(machine.provided(name, *arity), Ok(Some(_)))) {
+                assert_eq!(missing::predicate_message(name, arity), None);
+            }
+        }
+    }
 
     #[test]
     fn every_library_predicate_reads_and_calls_only_what_exists() {

@@ -150,6 +150,7 @@ impl Session {
     fn sentences(&mut self, file: u32, loading: &mut Loading) -> Result<(), Error> {
         let sources = self.sources.clone();
         let mut reader = Reader::new(sources.text(file), file, loading.dialect);
+        self.machine.database.globals.note_dialect(file, loading.dialect);
         self.loaded.open.push((file, loading.dialect));
         let mut outcome = Ok(());
         while outcome.is_ok() {
@@ -182,6 +183,7 @@ impl Session {
             sentence = grammar::rule(&sentence).map_err(|error| self.invalid(vec![error]))?;
         }
         self.loaded.modules.rename(&mut sentence.term, loading.module.as_ref());
+        self.warnings.extend(self.loaded.modules.ambiguity(&sentence.term, loading.module.as_ref()));
         let inner = |goal: &harrop_syntax::Term| Sentence { term: goal.clone(), variables: sentence.variables.clone() };
         match sentence.term.functor() {
             Some((":-", [directive])) => self.directive(&inner(directive), loading),

@@ -4,7 +4,7 @@
 //! goals of its file and in goals that are qualified with the module. A clash that is seen too late for that is an error.
 
 use harrop_algebra::grow;
-use harrop_syntax::{Dialect, Name, Reader, Term, TermKind};
+use harrop_syntax::{Diagnostic, Dialect, Name, Reader, Term, TermKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::directives::{count, indicated, items};
@@ -133,6 +133,24 @@ impl Modules {
         if !self.renamed.is_empty() {
             self.rename_goal(sentence, 0, module);
         }
+    }
+
+    /// A warning about a term in a renamed sentence that would reach the wrong predicate if it came to be called.
+    pub(super) fn ambiguity(&self, sentence: &Term, module: Option<&Name>) -> Option<Diagnostic> {
+        let own: Vec<&Key> =
+            self.renamed.iter().filter(|(owner, _)| Some(owner) == module).map(|(_, key)| key).collect();
+        let (":-", [_, body]) = sentence.functor().filter(|_| !own.is_empty())? else { return None };
+        body.subterms().find_map(|term| {
+            let (name, arguments) = term.functor()?;
+            let (_, arity) = own.iter().filter(|(own, arity)| **own == *name && *arity >= arguments.len()).min()?;
+            let message = format!(
+                "{name}/{arity} is also defined outside this module, and calling this term would reach that one"
+            );
+            Some(
+                Diagnostic::warning(message, term.span)
+                    .with_help("if the term is a goal, rename the module's predicate"),
+            )
+        })
     }
 
     fn rename_goal(&self, goal: &mut Term, extra: usize, module: Option<&Name>) {

@@ -184,7 +184,9 @@ impl Machine {
                 Instruction::Enumerate => go!(self.enumerate(at + 1, false)?),
                 Instruction::RetryEnumerate => go!(self.enumerate(at, true)?),
                 Instruction::BuiltinEntry(number) => go!(self.builtin_entry(number)?),
-                Instruction::CallGoal(extra, dialect) => go!(self.call_goal(extra, dialect.unwrap_or(self.dialect))?),
+                Instruction::CallGoal(extra, dialect) => {
+                    go!(self.call_goal(extra, dialect.unwrap_or_else(|| self.caller_dialect()))?)
+                }
                 Instruction::Table(step) => go!(self.table_step(step, at)?),
                 Instruction::Tick => go!(self.tick(at + 1)?),
 

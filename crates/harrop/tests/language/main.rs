@@ -1,15 +1,22 @@
 //! The language, tested as program, goal and answers.
 
 mod aggregates;
+mod database;
 mod embedding;
+mod evaluation;
 mod facts;
+mod libraries;
+mod loading;
 mod machine;
 mod negation;
+mod optimising;
 mod reference;
 mod scopes;
 mod search;
+mod streams;
 mod tables;
 mod tables_at_random;
+mod terms;
 
 use std::io::Write;
 use std::sync::{Arc, Mutex};
