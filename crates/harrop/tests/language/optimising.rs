@@ -66,8 +66,8 @@ fn constraints_come_out_as_terms() {
         Prolog,
         "",
         &[
-            ("{_X >= _H + 1, _H >= 1, _Y = 3}, dump([_X, _Y], [x, y], L)", "L = [y=3, x>=2]"),
-            ("{_X > 1}, dif(_Y, a), copy_term(_X-_Y, x-y, Goals)", "Goals = [{x>1}, dif(y, a)]"),
+            ("{_X >= _H + 1, _H >= 1, _Y = 3}, dump([_X, _Y], [x, y], L)", "L = [y = 3, x >= 2]"),
+            ("{_X > 1}, dif(_Y, a), copy_term(_X-_Y, x-y, Goals)", "Goals = [{x > 1}, dif(y, a)]"),
             ("{_X * _X = 4}, copy_term(_X, Y, _Goals), maplist(call, _Goals)", "{{Y = -2 ; Y = 2}}"),
             ("{_X > 1}, copy_term(_X, Y), copy_term_nat(_X, Z), Z = 0", "Z = 0, {Y > 1}"),
         ],

@@ -57,7 +57,7 @@ fn a_file_that_is_written_reads_back() {
             ("file(_F), open(_F, write, _S), format(_S, 'p(X, é).~nsecond line~n', []), close(_S)", "true"),
             (
                 "file(_F), open(_F, read, _, [alias(in)]), read_term(in, T, [variable_names(V)])",
-                "T = p(_A, é), V = ['X'=_A]",
+                "T = p(_A, é), V = ['X' = _A]",
             ),
             (
                 "get_char(in, C), read_line_to_string(in, L), peek_char(in, E)",

@@ -85,7 +85,7 @@ fn atoms_and_strings_convert() {
             ("split_string(\"a, b ,\", \",\", \" \", L)", "L = [\"a\", \"b\", \"\"]"),
             ("atom_number(a, _)", "false"),
             ("number_codes(_, \"1a\")", "error: illegal number"),
-            ("atom_to_term('p(X, Y, X)', T, Names)", "T = p(_A, _B, _A), Names = ['X'=_A, 'Y'=_B]"),
+            ("atom_to_term('p(X, Y, X)', T, Names)", "T = p(_A, _B, _A), Names = ['X' = _A, 'Y' = _B]"),
             ("term_to_atom(f('A', 1+2), A), upcase_atom(é, U)", "A = 'f(\\'A\\',1+2)', U = 'É'"),
             ("char_type(X, digit(5)), char_type(Y, to_lower('A')), code_type(0'a, lower(Z))", "X = '5', Y = a, Z = 65"),
         ],
