@@ -12,7 +12,7 @@ use crate::term::{Number, Word};
 
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("is", 2, |machine, x| {
-        let value = machine.evaluate_term(x[1], machine.dialect)?;
+        let value = machine.evaluate_term(x[1], machine.caller_dialect())?;
         let value = machine.heap.number(&value);
         machine.unify(x[0], value)
     })

@@ -49,7 +49,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
     }),
     Builtin::new("$clause_parts", 3, clause_parts).reads(Reads::Nothing),
     Builtin::new("$readable", 2, readable).reads(Reads::Nothing),
-    Builtin::new("$clause", 3, clause).reads(Reads::Nothing),
+    Builtin::new("$clause", 3, |machine, x| clause(machine, x, false)).reads(Reads::Nothing),
+    Builtin::new("$clause_as_written", 3, |machine, x| clause(machine, x, true)).reads(Reads::Nothing),
     Builtin::new("$predicates", 2, predicates),
     Builtin::new("$properties", 2, properties),
 ];
@@ -229,16 +230,23 @@ fn clause_at(machine: &Machine, place: Word) -> Option<(PredicateId, u32)> {
 }
 
 /// `'$clause'(Place, Head, Body)`.
-fn clause(machine: &mut Machine, x: &[Word]) -> Outcome {
+fn clause(machine: &mut Machine, x: &[Word], as_written: bool) -> Outcome {
     let Some((id, clause)) = clause_at(machine, x[0]) else { return Ok(false) };
-    let (head, body) = machine.clause_term(id, clause);
+    let (mut head, mut body) = machine.clause_term(id, clause);
+    if let Body::Rule(rule) = machine.database[id].clauses.body(clause)
+        && rule.setting == Setting::Program(Harrop)
+        && machine.signature.arithmetic
+        && !as_written
+    {
+        (head, body) = machine.unfolded(head, body)?;
+    }
     Ok(machine.unify(x[1], head)? && machine.unify(x[2], body)?)
 }
 
 /// `'$retract'(Place, Head, Body)`.
 fn retract(machine: &mut Machine, x: &[Word]) -> Outcome {
     let Some((id, number)) = clause_at(machine, x[0]) else { return Ok(false) };
-    let matched = clause(machine, x)?;
+    let matched = clause(machine, x, true)?;
     if matched {
         machine.erase_clause(id, number);
     }

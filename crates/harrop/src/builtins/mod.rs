@@ -24,6 +24,7 @@ mod streams;
 mod terms;
 mod text;
 mod types;
+mod unfolding;
 mod variables;
 mod write;
 

@@ -18,7 +18,6 @@ const FILES: &[&str] = &[
     include_str!("aggregate.pl"),
     include_str!("collections.pl"),
     include_str!("constraints.pl"),
-    include_str!("aggregate.pl"),
     include_str!("control.pl"),
     include_str!("foreign.pl"),
     include_str!("errors.pl"),

@@ -59,7 +59,7 @@ listing(Indicators) :-
 '$list'(Name, Arity) :-
     functor(Head, Name, Arity),
     (   predicate_property(Head, dynamic) -> format(':- dynamic ~q/~d.~n~n', [Name, Arity]) ; true ),
-    forall(clause(Head, Body), portray_clause((Head :- Body))),
+    forall(( '$enumerate'(Head, Place), '$clause_as_written'(Place, Head, Body) ), portray_clause((Head :- Body))),
     nl.
 
 recorda(Key, Term) :- recorda(Key, Term, _).

@@ -4,7 +4,7 @@
 //! arguments of a new predicate.
 
 use harrop_algebra::grow;
-use harrop_logic::{Context, Term, Var, elaborate_goal, is_connective, reify_term};
+use harrop_logic::{Context, Function, Term, Var, elaborate_goal, is_connective, reify_term};
 use harrop_syntax::{Dialect, Name, Sentence};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -113,8 +113,12 @@ impl Machine {
         };
         let text = self.heap.symbols.text(name).clone();
         let is_control = matches!((&*text, arity), ("," | ";" | "->" | "*->", 2) | ("\\+", 1));
+        let is_arithmetic = |side: &Word| {
+            self.parts_of(self.heap.deref(*side))
+                .is_some_and(|(name, arity)| Function::arithmetic(name, arity).is_some())
+        };
         if !is_control
-            && &*text != "="
+            && (&*text != "=" || dialect == Dialect::Harrop && self.heap.arguments(goal).iter().any(is_arithmetic))
             && (&*text == "is" || is_connective(&text, arity, &Context { dialect, system: &*self.system }))
         {
             return self.term_shape(goal, parameters);

@@ -84,3 +84,21 @@ fn fair_search_refuses_changes_and_allows_captured_output() {
         ],
     );
 }
+
+#[test]
+fn an_interpreter_gets_the_arithmetic_of_harrop_clauses() {
+    let program = "
+        size([], 0).
+        size([_|Xs], N + 1) :- size(Xs, N).
+        double(Xs, f(Y)) :- size(Xs, Y / 2), member(Y - 1, [1, 3]).
+        solve((A, B)) :- !, solve(A), solve(B).
+        solve(G) :- predicate_property(G, built_in), !, call(G).
+        solve(G) :- clause(G, B), solve(B).";
+    check(
+        program,
+        &[
+            ("solve(double([a, b], Y))", "Y = f(4)"),
+            ("listing(size/2)", "size([], 0).\nsize([_|A], B+1) :-\n    size(A, B).\n\ntrue"),
+        ],
+    );
+}

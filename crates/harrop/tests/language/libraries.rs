@@ -37,6 +37,7 @@ fn lists_hold_under_constraints_and_quantifiers() {
             ("N + 1 = 3, length(L, N)", "N = 2, L = [_A, _B]"),
             ("pairs_keys_values(P, [a], [1]), list_to_assoc(P, _A), assoc_to_list(_A, Q)", "P = [a:1], Q = [a:1]"),
             ("maplist([X, Y]>>(Y = X + 1), [1, A], [B, 5])", "A = 4, B = 2"),
+            ("maplist([X, Y]>>(append([X + 1], [], L), Y = f(L, 2*X)), [1], Ys)", "Ys = [f([2], 2)]"),
         ],
     );
 }

@@ -11,7 +11,7 @@ use super::constraints::name_of;
 use super::forms::Form;
 use super::meta::is_goal_argument;
 use super::terms::Reading;
-use crate::{Arguments, Term, Var};
+use crate::{Arguments, Function, Term, Var};
 
 impl Elaborator<'_> {
     pub(super) fn deferred_goal(&mut self, term: &syntax::Term) -> Term {
@@ -45,6 +45,29 @@ impl Elaborator<'_> {
             }
             _ => self.read(term, Reading::Deferred),
         })
+    }
+
+    /// The arguments of a plain call that is built at run time are values. Where they are still arithmetic, the call
+    /// goes inside `exists([], ..)`, which is elaborated as a whole.
+    pub(super) fn lambda_body(&mut self, term: &syntax::Term) -> Term {
+        let is_arithmetic = |term: &syntax::Term| {
+            term.functor().is_some_and(|(name, operands)| Function::arithmetic(name, operands.len()).is_some())
+        };
+        match self.notation.split(term) {
+            (Form::And | Form::Or | Form::IfThen { .. } | Form::Unprovable, goals) => {
+                grow(|| Term::Tree(name_of(term), goals.iter().map(|goal| self.lambda_body(goal)).collect()))
+            }
+            // The machine sees by itself that this equation is arithmetic.
+            (Form::Equal, sides) if sides.iter().any(is_arithmetic) => self.deferred_goal(term),
+            (Form::Call | Form::Equal, _)
+                if self.notation.arithmetic()
+                    && !matches!(term.functor(), Some(("is" | ">>", _)))
+                    && term.subterms().any(is_arithmetic) =>
+            {
+                exists(Vec::new(), self.deferred_goal(term))
+            }
+            _ => self.deferred_goal(term),
+        }
     }
 
     /// The left of `=>`.

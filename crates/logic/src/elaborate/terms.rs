@@ -71,7 +71,7 @@ impl Elaborator<'_> {
             if let (">>", [parameters, body]) = (&**name, arguments)
                 && are_lambda_parameters(parameters)
             {
-                return Term::tree(name.clone(), [self.read(parameters, Reading::Data), self.deferred_goal(body)]);
+                return Term::tree(name.clone(), [self.read(parameters, Reading::Data), self.lambda_body(body)]);
             }
         }
         if is_number && is_numeric_operation(name, arguments.len()) {
