@@ -83,11 +83,16 @@ impl Machine {
         }
         let Some(predicate) = self.busy_with.map(|id| &self.database[id]) else { return what.to_owned() };
         let name = quote_atom(self.heap.symbols.text(predicate.name), self.dialect);
-        let place = if predicate.origin == Origin::Auxiliary {
-            name.to_string()
-        } else {
-            format!("{name}/{}", predicate.arity)
+        // A part of a clause bears the name of its predicate, but not the arity.
+        let owner = self
+            .database
+            .iter()
+            .map(|(_, other)| other)
+            .find(|other| other.name == predicate.name && other.origin == Origin::Program && other.is_known());
+        let Some(owner) = (predicate.origin == Origin::Program).then_some(predicate).or(owner) else {
+            return what.to_owned();
         };
+        let place = format!("{name}/{}", owner.arity);
         if self.fair.is_some() {
             return format!("{what} in {place}");
         }

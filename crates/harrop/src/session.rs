@@ -161,7 +161,11 @@ impl Session {
         explain: bool,
     ) -> Result<(PredicateId, Vec<Name>), Error> {
         let elaborated = elaborate_goal(goal, &Context { dialect, system: &*self.machine.system });
-        let elaborated = elaborated.map_err(|errors| self.invalid(errors))?;
+        let mut elaborated = elaborated.map_err(|errors| self.invalid(errors))?;
+        let given = (0..).map(Var).zip(&elaborated.variables).filter(|(_, name)| parameters.contains(name));
+        if let Some(confined) = crate::compile::confined(&elaborated.value, given.map(|(var, _)| var)) {
+            elaborated.value = confined;
+        }
         let name = |var: &Var| &elaborated.variables[var.0 as usize];
         let mut free = elaborated.value.free_variables();
         free.sort_unstable();
@@ -178,11 +182,8 @@ impl Session {
             )?);
         }
         self.machine.note_assumptions(&elaborated.value);
-        let goal = if explain {
-            self.machine.open_journal(elaborated, &mut arguments, dialect)
-        } else {
-            Ok(elaborated.value)
-        };
+        let goal =
+            if explain { self.machine.open_journal(elaborated, &mut arguments, dialect) } else { Ok(elaborated.value) };
         let goal = goal.map_err(|fault| self.machine.error(*fault, &self.sources))?;
         Ok((self.machine.auxiliary("the query", &arguments, vec![goal], Setting::Program(dialect)), names))
     }

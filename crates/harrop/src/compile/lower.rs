@@ -62,7 +62,8 @@ impl Machine {
         plain.iter().for_each(|(value, term)| lowering.name(*value, term));
         patterns.iter().for_each(|(value, term)| lowering.pattern(*value, term));
         lowering.equate_deferred();
-        lowering.body(&clause.body)?;
+        let confined = super::confined(&clause.body, clause.head.arguments.iter().flat_map(Term::variables));
+        lowering.body(confined.as_ref().unwrap_or(&clause.body))?;
         if let Some(barrier) = lowering.barrier {
             lowering.steps.insert(0, Step::Barrier(lowering.values[&barrier]));
         }

@@ -6,6 +6,7 @@
 
 mod arithmetic;
 mod code;
+mod confine;
 mod control;
 mod emit;
 mod instruction;
@@ -16,5 +17,6 @@ mod select;
 mod step;
 
 pub(crate) use code::{AssumedClause, Code, Job, KeySource, Site, Switch, Task};
+pub(crate) use confine::confined;
 pub(crate) use instruction::{Address, Instruction, IntegerOp, Operands, Register};
 pub(crate) use link::Callee;

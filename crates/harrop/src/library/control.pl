@@ -189,7 +189,18 @@ group_by(By, Template, Goal, Bag) :-
     (   nonvar(Parameters), Parameters = Free/Own -> true ; Free = [], Own = Parameters ),
     (   is_list(Own) -> true ; must_be(list, Own) ),
     '$copy_lambda'(Free, Own-Body, Copies-Goal),
-    '$pass'(Copies, Arguments, Goal, Parameters>>Body).
+    (   '$hides_arithmetic'(Goal)
+    ->  '$complete'(Copies, Arguments, Goal, AllCopies, Whole),
+        '$as_written'(Whole, Compiled),
+        '$pass'(AllCopies, Arguments, Compiled, Parameters>>Body)
+    ;   '$pass'(Copies, Arguments, Goal, Parameters>>Body)
+    ).
+
+% Gives a lambda a parameter for each argument that it would pass on to its body.
+'$complete'([Copy|Copies], [_|Arguments], Goal, [Copy|All], Whole) :- !, '$complete'(Copies, Arguments, Goal, All, Whole).
+'$complete'([], [Argument|Arguments], Goal, Extra, Whole) :- !,
+    same_length([Argument|Arguments], Extra), Goal =.. Parts, append(Parts, Extra, Longer), Whole =.. Longer.
+'$complete'(Copies, _, Goal, Copies, Goal).
 
 '$pass'([], [], Goal, _) :- call(Goal).
 '$pass'([], [Argument|Arguments], Goal, _) :- apply(Goal, [Argument|Arguments]).

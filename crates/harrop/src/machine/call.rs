@@ -72,6 +72,48 @@ impl Machine {
     /// A predicate that proves the goal, and the arguments to call it with.
     fn compile_goal(&mut self, goal: Word, dialect: Dialect) -> Outcome<(PredicateId, Vec<Word>)> {
         let (shape, values) = self.shape_of(goal, dialect);
+        self.compile_shape(goal, shape, values, dialect)
+    }
+
+    /// Whether a goal that a Harrop file kept as data, such as a lambda's body, has arithmetic in it.
+    pub(crate) fn hides_arithmetic(&self, goal: Word) -> Outcome {
+        let mut pending =
+            if self.dialect == Dialect::Harrop && self.signature.arithmetic { vec![goal] } else { Vec::new() };
+        while let Some(term) = pending.pop().map(|term| self.heap.deref(term)) {
+            self.budget.check()?;
+            let name = self.heap.name_and_arity(term).map(|(name, arity)| (self.heap.symbols.text(name), arity));
+            if name.is_some_and(|(name, arity)| Function::arithmetic(name, arity).is_some()) {
+                return Ok(true);
+            }
+            pending.extend(self.heap.arguments(term));
+        }
+        Ok(false)
+    }
+
+    /// A term that calls such a goal as if it had been written in place.
+    pub(crate) fn as_written(&mut self, goal: Word) -> Outcome<Word> {
+        let mut parameters = Parameters::default();
+        let shape = self.term_shape(goal, &mut parameters);
+        let (predicate, values) = self.compile_shape(goal, shape, parameters.values, self.dialect)?;
+        let name = self.heap.symbols.atom(&format!("$goal{}", predicate.0));
+        let closure = self.heap.term(name, &values);
+        self.code.closures.insert(self.heap.key(closure), predicate);
+        Ok(closure)
+    }
+
+    fn compile_shape(
+        &mut self,
+        goal: Word,
+        shape: Word,
+        values: Vec<Word>,
+        dialect: Dialect,
+    ) -> Outcome<(PredicateId, Vec<Word>)> {
+        if values.iter().any(|value| value.is_variable() && self.is_numeric(*value)) && self.binds_a_number(goal) {
+            let message = "this goal was built as a term, so arithmetic on its quantified variable was done outside the \
+                           quantifier. Make the goal a predicate, or a lambda: []>>forall(...)";
+            return Err(Fault::explained(Term::atom("instantiation_error"), message));
+        }
+
         // Stand-ins are made from left to right, so the copy numbers them as the parameters are.
         let key = (self.heap.store(shape).0, dialect);
         if let Some(predicate) = self.code.goals.get(&key) {
@@ -97,6 +139,32 @@ impl Machine {
     pub(crate) fn shape_of(&mut self, goal: Word, dialect: Dialect) -> (Word, Vec<Word>) {
         let mut parameters = Parameters::default();
         (self.goal_shape(goal, dialect, &mut parameters), parameters.values)
+    }
+
+    /// Whether a quantifier in the goal has a variable that is constrained to be a number already.
+    fn binds_a_number(&self, goal: Word) -> bool {
+        let mut pending = vec![goal];
+        while let Some(term) = pending.pop().map(|term| self.heap.deref(term)) {
+            let Some((name, arity)) = self.heap.name_and_arity(term).filter(|_| !term.is_ground()) else { continue };
+            match (&**self.heap.symbols.text(name), arity) {
+                ("forall" | "exists", 2) if self.dialect == Dialect::Harrop => {
+                    if self
+                        .heap
+                        .variables(&[self.heap.argument(term, 0)])
+                        .into_iter()
+                        .any(|variable| self.is_numeric(variable))
+                    {
+                        return true;
+                    }
+                    pending.push(self.heap.argument(term, 1));
+                }
+                ("," | ";" | "=>" | "->" | ":-", 2) | ("{}" | "not" | "\\+", 1) => {
+                    pending.extend(self.heap.arguments(term))
+                }
+                _ => {}
+            }
+        }
+        false
     }
 
     /// A term as the reader would have given it, with its variables numbered from left to right.

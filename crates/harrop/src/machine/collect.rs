@@ -3,6 +3,8 @@
 //! Sliding keeps the cells in order, so the heap boundaries of choice points and scopes stay meaningful. A cell's new
 //! address is the number of marked cells before it, read from a bitmap with running counts.
 
+use harrop_algebra::Budget;
+
 use super::Machine;
 use super::run::slot_index;
 use crate::fault::Outcome;
@@ -15,6 +17,8 @@ struct Bitmap(Vec<u64>);
 
 struct Marker<'a> {
     heap: &'a Heap,
+    /// Marking gives up when this runs out, before anything has moved.
+    budget: &'a Budget,
     live: Bitmap,
     /// The cells of blobs, which hold no words.
     raw: Bitmap,
@@ -36,11 +40,17 @@ impl Machine {
         let mut roots = Vec::new();
         self.each_root(arity, |root| roots.push(*root));
         let size = self.heap.cells.len();
-        let mut marker =
-            Marker { heap: &self.heap, live: Bitmap::new(size), raw: Bitmap::new(size), pending: Vec::new() };
+        let mut marker = Marker {
+            heap: &self.heap,
+            budget: &self.budget,
+            live: Bitmap::new(size),
+            raw: Bitmap::new(size),
+            pending: Vec::new(),
+        };
         marker.live.insert(0);
         roots.into_iter().chain(slots.iter().map(|slot| self.frames[slot])).for_each(|root| marker.mark(root));
         let kept_changes = Ranks::new(self.mark_trail(&mut marker));
+        self.budget.check()?;
         let (raw, live) = (marker.raw, Ranks::new(marker.live));
 
         let moved = |word: Word| if word.is_pointer() { word.with_address(live.rank(word.address())) } else { word };
@@ -139,6 +149,9 @@ impl Marker<'_> {
         let mut next = Some(root).filter(|root| root.is_pointer());
         while let Some(word) = next.take().or_else(|| self.pending.pop()) {
             let address = word.address() as usize;
+            if address % 4096 < 4 && self.budget.check().is_err() {
+                return self.pending.clear();
+            }
             if word.is_blob() {
                 if !self.live.contains(address) {
                     (address..address + word.payload() as usize)

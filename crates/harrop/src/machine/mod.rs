@@ -103,8 +103,9 @@ pub(crate) struct Machine {
     pub(crate) journal: Option<Box<Journal>>,
     pub(crate) budget: Budget,
     pub(crate) execution: Execution,
-    /// The predicate that was being called at the last poll.
+    /// The program's predicate that was last found being called, once the query has run for a while.
     pub(crate) busy_with: Option<PredicateId>,
+    calls_at_start: u64,
     pub(crate) collections: u64,
 
     pub(crate) code: Code,
@@ -165,6 +166,7 @@ impl Machine {
             budget: Budget::unlimited(),
             execution: Execution::default(),
             busy_with: None,
+            calls_at_start: 0,
             collections: 0,
             code: Code::new(),
             database,
@@ -198,7 +200,7 @@ impl Machine {
         (self.store, self.assumptions, self.context, self.prefix_checks) = Default::default();
         (self.bags, self.ball, self.roots, self.busy_with) = Default::default();
         (self.frame, self.frames_kept, self.continuation, self.barrier) = (0, 0, Code::SUCCEED, 0);
-        self.collect_at = collect::NURSERY;
+        (self.collect_at, self.calls_at_start) = (collect::NURSERY, self.heap.calls());
         self.tables.start_round();
         self.foreign.calls.clear();
         self.scopes = vec![Scope::root()];
@@ -247,7 +249,11 @@ impl Machine {
     /// Does what cannot be done at every call. The predicate's arguments are in the registers.
     #[cold]
     fn poll(&mut self, predicate: PredicateId) -> Outcome {
-        self.busy_with = Some(predicate);
+        if self.heap.calls() > self.calls_at_start + POLL_INTERVAL as u64
+            && self.database[predicate].origin != crate::database::Origin::Library
+        {
+            self.busy_with = Some(predicate);
+        }
         self.heap.count_down_from(POLL_INTERVAL);
         if self.heap.cells.len() + self.heap.trail.len() >= self.collect_at {
             self.collect(self.database[predicate].arity)?;

@@ -156,7 +156,7 @@ impl Machine {
         self.flexible = self.heap.level;
     }
 
-    /// Leaves the current scope. `None` if its answer is unsatisfiable, and else whether that adds anything.
+    /// Leaves the current scope. `None` if its answer is unsatisfiable, and else whether that adds anything to the trail or the store.
     /// The code goes on at `next`; with none, the scopes around are left too.
     #[inline(never)]
     pub(super) fn close_scope(&mut self, next: Option<Address>) -> Outcome<Option<bool>> {
@@ -178,13 +178,14 @@ impl Machine {
         let formula = Formula::forall(between(&reading, outer.heap, inner.heap), antecedent.implies(consequent));
         self.withdraw(outer, revisitable);
         self.pop_scope();
+        let before = (self.heap.trail.len(), self.context.store);
         let (adds, answer) = (formula != Formula::True, Open::older_than(outer.heap, formula, reading));
         if adds && kind == ScopeKind::Suppose && self.forall_closes_next(next) {
             self.defer(answer);
         } else if adds && !self.post_open(answer, kind == ScopeKind::Suppose)? {
             return Ok(None);
         }
-        Ok(Some(adds))
+        Ok(Some(before != (self.heap.trail.len(), self.context.store)))
     }
 
     /// Whether nothing happens from `next` on but that a few scopes close, the last of them a `forall`. One elimination

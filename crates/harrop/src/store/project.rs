@@ -3,6 +3,8 @@
 use harrop_algebra::Real;
 use harrop_logic::{Formula, Function, Solved, Term, Var};
 
+use harrop_reals::linear::LinearExpr;
+
 use super::post::Slots;
 use crate::fault::Outcome;
 use crate::machine::Machine;
@@ -60,13 +62,25 @@ impl Machine {
             return Ok(true);
         }
         let variables = if inside { self.heap.variables(terms) } else { terms.to_vec() };
-        for variable in variables {
-            let determined = self.determine(variable)?;
+        for variable in &variables {
+            let determined = self.determine(*variable)?;
             if !self.conclude(determined)? {
                 return Ok(false);
             }
         }
-        Ok(true)
+        if let [one, other] = variables[..] { self.identify(one, other) } else { Ok(true) }
+    }
+
+    /// Makes two variables one if the linear store leaves them no choice, so that `==` sees it.
+    fn identify(&mut self, one: Word, other: Word) -> Outcome {
+        let [one, other] = [one, other].map(|word| self.heap.deref(word));
+        if one == other || ![one, other].iter().all(|word| word.is_variable() && self.is_numeric(*word)) {
+            return Ok(true);
+        }
+        let mut difference = LinearExpr::variable(one.payload());
+        difference.add_term(other.payload(), &(-1).into());
+        let equal = self.store.linear.fixed_value(&difference, &self.budget)?.is_some_and(|value| value.is_zero());
+        Ok(!equal || self.unify(one, other)?)
     }
 
     pub(super) fn determine(&mut self, variable: Word) -> Outcome {

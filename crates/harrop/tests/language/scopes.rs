@@ -110,6 +110,35 @@ fn not_negates_all_answers() {
 }
 
 #[test]
+fn a_variable_of_a_test_alone_may_stand_for_a_forall_variable() {
+    check(
+        &format!("{BASICS} all(N) :- forall(X, p(X) => exists(L, (findall(Y, p(Y), L), length(L, N))))."),
+        &[
+            ("all(N)", "N = 3"),
+            ("forall(X, q(X) => \\+ q(Y))", "false"),
+            ("forall(X, q(X) => \\+ q(Y)), Y = 1", "Y = 1"),
+            ("forall(X, q(X) => findall(Y, q(Y), L))", "false"),
+        ],
+    );
+}
+
+#[test]
+fn goals_that_were_kept_as_terms_mean_what_they_say_or_are_refused() {
+    check(
+        BASICS,
+        &[
+            ("_D = p(c), (_D => (p(X), same(Y, 1 + 1)))", "X = c, Y = 2 | ..."),
+            ("_C = (X > 1), {_C}", "X > 1"),
+            ("maplist([_X, _Y]>>(_Y = _X + 1), [1, 2], L)", "L = [2, 3]"),
+            ("maplist([_X]>>same(f(2 * _X)), [1, 2], L)", "L = [f(2), f(4)]"),
+            ("call([]>>forall(_Y, _Y * _Y > -1))", "true"),
+            ("_G = forall(_Y, _Y * _Y > X), call(_G)", "error: built as a term"),
+            ("X >= Y, Y >= X, X == Y", "X = Y, real(X)"),
+        ],
+    );
+}
+
+#[test]
 fn findall_copies_constraints() {
     check(
         "band(X) :- 0 < X < 1.  band(X) :- X = 2 * Y, 1 =< Y =< 1.",
