@@ -22,7 +22,8 @@ pub(crate) struct Code {
     pub(crate) rules: Vec<Address>,
     pub(crate) sites: Vec<Site>,
     pub(crate) switches: Vec<Switch>,
-    pub(crate) orders: Vec<[Address; 4]>,
+    /// Where to go for each outcome of a test. The last is for a test that cannot tell.
+    pub(crate) outcomes: Vec<[Address; 5]>,
     pub(crate) stored: Vec<Arc<Stored>>,
     pub(crate) wide: Vec<Arc<[(Register, bool)]>>,
     pub(crate) jobs: Vec<Arc<Job>>,
@@ -124,7 +125,7 @@ impl Code {
             rules: Vec::new(),
             sites: vec![Site { span: Span::NONE, live: Box::default(), commits: false }],
             switches: Vec::new(),
-            orders: Vec::new(),
+            outcomes: Vec::new(),
             stored: Vec::new(),
             wide: Vec::new(),
             jobs: Vec::new(),

@@ -127,10 +127,10 @@ pub(crate) enum Instruction {
 
     /// Branches on a register by one of `Code::switches`.
     Switch(Register, u32),
-    /// Branches on a register: the target if it has the functor, if it is unbound, and `otherwise` instructions on.
+    /// Branches on a register: if it has the functor, and if it is unbound. Otherwise goes on to a `Switch`.
     SwitchOnFunctor {
         register: Register,
-        otherwise: u8,
+
         functor: Functor,
         matched: Address,
         unbound: Address,
@@ -141,9 +141,13 @@ pub(crate) enum Instruction {
         compound: Register,
         index: u16,
     },
-    /// Branches by one of `Code::orders`: less, equal, greater, or not both small integers.
+    /// Branches by one of `Code::outcomes`, as the next three do: less, equal or greater.
     Order(Register, Register, u32),
     OrderConstant(Register, i32, u32),
+    /// The same term, or terms that no binding makes equal.
+    Identity(Register, Register, u32),
+    /// A variable without constraints, a small integer, an atom or a compound.
+    Kind(Register, u32),
     /// Makes a choice point that saves this many registers and resumes at the next instruction.
     Try(u16, Address),
     Retry(Address),

@@ -6,7 +6,8 @@ use harrop_logic::{Atom, Clause, Goal, Term, Var};
 use harrop_syntax::{Dialect, Span};
 
 use super::code::add;
-use super::select::{Candidate, select};
+use super::guards::Candidate;
+use super::select::select;
 use super::{Address, Code, Instruction, Register, emit};
 use crate::builtins::Builtin;
 use crate::database::{Body, Origin, PredicateId, Rule, Setting};
@@ -218,7 +219,7 @@ impl Machine {
             Body::Rule(rule) if self.journal.is_some() && !rule.is_auxiliary => self.compile_rule(rule)?,
             Body::Rule(rule) => {
                 let code = self.compile_rule(rule)?;
-                return Ok(self.candidate(&rule.clause, code));
+                return Ok(self.candidate(&rule.clause, rule.setting, code));
             }
             Body::Row => {
                 let matches = (0..).zip(&keys).map(|(register, key)| Instruction::GetConstant(register, *key));
@@ -236,7 +237,7 @@ impl Machine {
                 self.sequence([Instruction::PutStored(copy, head), unify, Instruction::Proceed])
             }
         };
-        Ok(Candidate { code, keys, guards: Vec::new(), commits: false })
+        Ok(Candidate { code, keys, guards: Vec::new(), commits: false, transparent: false })
     }
 
     /// The error for a call of a predicate that nothing defines.

@@ -9,6 +9,7 @@ mod code;
 mod confine;
 mod control;
 mod emit;
+mod guards;
 mod instruction;
 mod link;
 mod lower;

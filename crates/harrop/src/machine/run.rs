@@ -7,7 +7,7 @@ use crate::builtins::{Effect, Reads};
 use crate::compile::{Address, Code, Instruction, IntegerOp, Operands, Register};
 use crate::database::PredicateId;
 use crate::fault::{Fault, Outcome};
-use crate::term::Word;
+use crate::term::{View, Word, atoms};
 
 impl Machine {
     /// Runs until the goal is proved or has no proof left.
@@ -147,24 +147,28 @@ impl Machine {
                 }
 
                 Instruction::Switch(register, table) => go!(self.switch(register, table)),
-                Instruction::SwitchOnFunctor { register, otherwise, functor, matched, unbound } => {
+                Instruction::SwitchOnFunctor { register, functor, matched, unbound } => {
                     let term = self.heap.deref(self.x[register]);
                     if term.has_functor(functor) {
                         self.x[register] = term;
                         go!(matched)
                     }
-                    go!(if term.is_variable() { unbound } else { at + u32::from(otherwise) })
+                    go!(if term.is_variable() { unbound } else { at + 1 })
                 }
                 Instruction::Peek { target, compound, index } => {
                     step!(self.x[target] = self.heap.argument(self.heap.deref(self.x[compound]), index.into()))
                 }
                 Instruction::Order(left, right, table) => {
-                    go!(self.code.orders[table as usize][self.small_pair(left, right).map_or(3, |(l, r)| l.order(r))])
+                    go!(self.code.outcomes[table as usize][self.small_pair(left, right).map_or(4, |(l, r)| l.order(r))])
                 }
                 Instruction::OrderConstant(left, right, table) => {
-                    go!(self.code.orders[table as usize]
-                        [self.small(left).map_or(3, |left| left.order(Word::small(right)))])
+                    go!(self.code.outcomes[table as usize]
+                        [self.small(left).map_or(4, |left| left.order(Word::small(right)))])
                 }
+                Instruction::Identity(left, right, table) => {
+                    go!(self.code.outcomes[table as usize][self.identity(left, right)])
+                }
+                Instruction::Kind(register, table) => go!(self.code.outcomes[table as usize][self.kind(register)]),
                 Instruction::Try(registers, clause) => {
                     self.push_choice(at + 1, registers.into());
                     go!(clause)
@@ -290,6 +294,28 @@ impl Machine {
     #[inline(always)]
     fn small_pair(&self, left: Register, right: Register) -> Option<(Word, Word)> {
         Some((self.small(left)?, self.small(right)?))
+    }
+
+    #[inline(always)]
+    fn identity(&self, left: Register, right: Register) -> usize {
+        match (self.heap.deref(self.x[left]), self.heap.deref(self.x[right])) {
+            (left, right) if left.is_variable() || right.is_variable() => 4,
+            (left, right) if left == right => 0,
+            (left, right) if left.is_pointer() && right.is_pointer() => 4,
+            _ => 1,
+        }
+    }
+
+    #[inline(always)]
+    fn kind(&self, register: Register) -> usize {
+        let term = self.heap.deref(self.x[register]);
+        match term.view() {
+            View::Variable if term.is_plain() => 0,
+            View::Integer(_) => 1,
+            View::Atom(atom) if atom != atoms::NIL => 2,
+            View::Compound(_) => 3,
+            _ => 4,
+        }
     }
 
     #[inline(always)]

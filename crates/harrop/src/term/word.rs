@@ -14,7 +14,7 @@
 //! itself has right.
 
 /// A term, or a pointer to one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[repr(transparent)]
 pub(crate) struct Word(pub(super) u64);
 

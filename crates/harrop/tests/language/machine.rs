@@ -31,6 +31,35 @@ fn selection_keeps_every_clause_that_can_match() {
 }
 
 #[test]
+fn guards_on_kinds_and_identity_only_rule_out_what_would_fail() {
+    let program = "
+        sort_of(X, S) :- (var(X) -> S = var ; integer(X) -> S = integer ; atom(X) -> S = atom ; atomic(X) -> S = atomic ; S = compound).
+        relation(X, Y, R) :- (X == Y -> R = same ; X = Y -> R = unifiable ; R = different).
+        has(X, [X|_]).  has(X, [_|Xs]) :- has(X, Xs).
+        late(X, X) :- nonvar(X).  late(f(_), X) :- compound(X).  late(X, _) :- X = 1, integer(X).
+        tagged(f(a, 1), first).  tagged(f(b, X), X).  tagged(f(X, X), twin).";
+    check(
+        program,
+        &[
+            (
+                "maplist(sort_of, [_, 1, 2^70, a, [], 0.5, f(_)], L)",
+                "L = [var, integer, integer, atom, atomic, atomic, compound]",
+            ),
+            ("_X >= 3, _X =< 3, sort_of(_X, S)", "S = integer"),
+            (
+                "maplist(relation, [a, a, f(1), f(_), 2^70, _, 1], [a, b, f(1), f(2), 2^70, 1, f(1)], L)",
+                "L = [same, different, same, unifiable, same, unifiable, different]",
+            ),
+            ("has(2, [1, X, 2, f(2)])", "X = 2 | true"),
+            ("late(X, 2)", "X = 2 | X = 1"),
+            ("late(X, X)", "X = f(_A) | X = 1"),
+            ("tagged(f(b, b), T)", "T = b | T = twin"),
+            ("tagged(f(X, 1), T)", "X = a, T = first | X = b, T = 1 | X = 1, T = twin"),
+        ],
+    );
+}
+
+#[test]
 fn deterministic_calls_leave_no_choice_point() {
     let facts: String = (0..200).map(|n| format!("square({n}, {}). ", n * n)).collect();
     let program =
@@ -183,4 +212,33 @@ fn a_program_s_own_predicate_wins_over_the_library_s() {
             ("lenght([], N)", "error: did you mean length/2?"),
         ],
     );
+}
+
+#[test]
+fn integer_shortcuts_agree_with_the_evaluator() {
+    let edges =
+        "[0, 1, -1, 2, -7, 13, 26, 1000003, 4294967296, 576460752303423487, -576460752303423488, 576460752303423488]";
+    let mut program = format!("edge(X) :- member(X, {edges}).\n");
+    let operations = [
+        "X + Y",
+        "X - Y",
+        "X * Y",
+        "X / Y",
+        "X // Y",
+        "X mod Y",
+        "X rem Y",
+        "min(X, Y)",
+        "max(X, Y)",
+        "abs(X) - Y",
+        "-X + Y",
+    ];
+    let bits = ["X /\\ Y", "X \\/ Y", "X xor Y", "X << (Y mod 70)", "X >> (Y mod 70)", "X << 3", "X >> 3"];
+    let with_constants = ["1", "2", "(-3)", "16", "1000003", "2147483647"]
+        .into_iter()
+        .flat_map(|y| operations.map(|e| e.replace('Y', y)));
+    for expression in operations.iter().chain(&bits).map(|e| e.to_string()).chain(with_constants) {
+        program += &format!("value(X, Y, {expression}, V) :- catch(V is {expression}, error(V, _), true).\n");
+    }
+    program += "wrong(E) :- edge(X), edge(Y), value(X, Y, E, V), catch(W is E, error(W, _), true), V \\== W.";
+    crate::check_in(Dialect::Prolog, &program, &[("wrong(E)", "false"), ("value(7, 2, 7 mod 2, V)", "V = 1 | V = 1")]);
 }

@@ -132,7 +132,7 @@ impl Translator<'_> {
         self.a.jump_if(REJECT[usize::from(accept) - 1], self.routines.fail);
     }
 
-    pub(super) fn order(&mut self, left: Register, right: Right, [less, equal, greater, unknown]: [Address; 4]) {
+    pub(super) fn order(&mut self, left: Register, right: Right, [less, equal, greater, _, unknown]: [Address; 5]) {
         let unknown = self.label_of(unknown);
         self.operands(left, right, unknown);
         self.a.alu(Alu::Cmp, W64, RAX, RSI);

@@ -5,8 +5,8 @@ use super::assembler::Width::{W8, W32, W64};
 use super::assembler::{Alu, Label, Place, R8, R9, R10, RAX, RBP, RCX, RDI, RDX, RSI, Reg, Shift, at, indexed};
 use super::layout::{HEAP, TOP, field, register};
 use super::translate::Translator;
-use crate::compile::{Register, Switch};
-use crate::term::{Functor, Word, bits};
+use crate::compile::{Address, Register, Switch};
+use crate::term::{Functor, Word, atoms, bits};
 
 impl Translator<'_> {
     /// Dereferences a word. For an unbound variable it jumps, with the address in `RCX`. Overwrites `RCX` and `RDX`.
@@ -274,22 +274,46 @@ impl Translator<'_> {
         self.a.store(W64, register(target), RAX);
     }
 
+    pub(super) fn identity(&mut self, sources: [Register; 2], same: Label, different: Label, unknown: Label) {
+        for (word, source) in [RAX, RSI].into_iter().zip(sources) {
+            self.a.load(W64, word, register(source));
+            self.deref(word, unknown);
+        }
+        self.a.alu(Alu::Cmp, W64, RAX, RSI);
+        self.a.jump_if(Equal, same);
+        self.a.alu(Alu::Or, W32, RAX, RSI);
+        self.a.test_bits(RAX, bits::IMMEDIATE);
+        self.a.jump_if(NotEqual, different);
+        self.a.jump(unknown);
+    }
+
+    pub(super) fn kind(&mut self, source: Register, [variable, integer, atom, compound, unknown]: [Address; 5]) {
+        let unbound = self.a.label();
+        self.a.load(W64, RAX, register(source));
+        self.deref(RAX, unbound);
+        self.a.load(W32, RDX, RAX);
+        self.a.alu_constant(Alu::And, W32, RDX, bits::TAG.into());
+        for (tag, address) in [(bits::COMPOUND, compound), (bits::INTEGER, integer), (bits::BLOB, unknown)] {
+            self.a.alu_constant(Alu::Cmp, W32, RDX, (tag & bits::TAG).into());
+            self.jump_if(Equal, address);
+        }
+        self.a.constant(RDX, Word::atom(atoms::NIL).bits());
+        self.a.alu(Alu::Cmp, W64, RAX, RDX);
+        self.jump_if(Equal, unknown);
+        self.jump(atom);
+        self.a.bind(unbound);
+        self.a.test_bits(RAX, bits::NOT_PLAIN);
+        self.jump_if(Equal, variable);
+        self.jump(unknown);
+    }
+
     /// The built-ins that only look at tags, where no constraint could change what they see.
     pub(super) fn builtin(&mut self, name: &str, arguments: &[Register]) {
         let (fail, next) = (self.routines.fail, self.next());
         match (name, arguments) {
             ("==" | "\\==" | "$differ", [left, right]) => {
                 let (slow, (same, different)) = (self.slow(), if name == "==" { (next, fail) } else { (fail, next) });
-                for (word, source) in [(RAX, left), (RSI, right)] {
-                    self.a.load(W64, word, register(*source));
-                    self.deref(word, slow);
-                }
-                self.a.alu(Alu::Cmp, W64, RAX, RSI);
-                self.a.jump_if(Equal, same);
-                self.a.alu(Alu::Or, W32, RAX, RSI);
-                self.a.test_bits(RAX, bits::IMMEDIATE);
-                self.a.jump_if(NotEqual, different);
-                self.a.jump(slow);
+                self.identity([*left, *right], same, different, slow);
             }
             ("var" | "nonvar" | "compound" | "atomic" | "integer" | "number", [source]) => {
                 let unbound = self.a.label();

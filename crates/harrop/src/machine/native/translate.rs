@@ -157,14 +157,20 @@ impl Translator<'_> {
 
             Instruction::Switch(source, table) => self.switch(source, &code.switches[table as usize]),
             // The `Switch` that follows does the same, and as quickly.
-            Instruction::SwitchOnFunctor { otherwise: 1, .. } => {}
+            Instruction::SwitchOnFunctor { .. } => {}
             Instruction::Peek { target, compound, index } => self.peek(target, compound, index),
             Instruction::Order(left, right, table) => {
-                self.order(left, Right::Register(right), code.orders[table as usize])
+                self.order(left, Right::Register(right), code.outcomes[table as usize])
             }
             Instruction::OrderConstant(left, right, table) => {
-                self.order(left, Right::Constant(right), code.orders[table as usize])
+                self.order(left, Right::Constant(right), code.outcomes[table as usize])
             }
+            Instruction::Identity(left, right, table) => {
+                let [same, different, .., unknown] =
+                    code.outcomes[table as usize].map(|address| self.label_of(address));
+                self.identity([left, right], same, different, unknown);
+            }
+            Instruction::Kind(source, table) => self.kind(source, code.outcomes[table as usize]),
             Instruction::Try(registers, clause) => self.try_clause(registers, clause),
             Instruction::Retry(clause) => self.retry_clause(clause),
             Instruction::Trust(clause) => self.trust_clause(clause),
