@@ -38,6 +38,12 @@ pub enum Command {
     #[command(after_help = "Exit status: 0 if every proof is valid, 1 if one is not, 2 if a file cannot be read, \
         3 if time or memory ran out.")]
     Verify(Verify),
+    /// Serve an editor, by the Language Server Protocol on standard input and output
+    Lsp {
+        /// Some editors pass this; it changes nothing
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Print the script that completes harrop's arguments in a shell
     Completions {
         /// The shell that will read the script
@@ -58,6 +64,8 @@ pub struct Run {
     /// How to write the answers
     #[arg(long, value_enum, default_value_t)]
     pub format: Format,
+    #[command(flatten)]
+    pub plot: crate::plot::Arguments,
     #[command(flatten)]
     pub settings: Settings,
     #[command(flatten)]

@@ -139,6 +139,15 @@ impl Console {
         self.lock().report(&message);
     }
 
+    /// Writes what the program printed to standard error.
+    pub fn error_output(&self, bytes: &[u8]) {
+        let mut state = self.lock();
+        state.write_error(bytes);
+        if let (true, Some(last)) = (state.shares_screen, bytes.last()) {
+            state.line_is_open = *last != b'\n';
+        }
+    }
+
     /// Shows a line on the terminal until the next thing is written, unless that would spoil the program's output.
     pub fn transient(&self, text: &str) {
         let mut state = self.lock();
@@ -158,7 +167,7 @@ impl Console {
         state.erase_transient();
     }
 
-    /// Writes what has been held back.
+    /// Writes what has been held back, and lets the next few writes through at once.
     pub fn tick(&self) {
         let mut state = self.lock();
         state.flush();
@@ -179,19 +188,6 @@ impl Console {
 
     fn lock(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-/// The program's standard output.
-impl Write for Console {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.output(bytes);
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.lock().flush();
-        Ok(())
     }
 }
 
@@ -251,10 +247,14 @@ impl State {
         if self.shares_screen {
             self.close_line();
         }
+        self.write_error(format!("{message}\n").as_bytes());
+    }
+
+    fn write_error(&mut self, bytes: &[u8]) {
         self.flush();
         self.erase_transient();
         // If standard error is closed there is nowhere to say so.
-        _ = io::stderr().write_all(format!("{message}\n").as_bytes());
+        _ = io::stderr().write_all(bytes);
     }
 
     fn flush(&mut self) {

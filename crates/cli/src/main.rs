@@ -7,12 +7,15 @@ mod arguments;
 mod console;
 mod explain;
 mod facts;
+mod lsp;
 mod monitor;
 mod platform;
+mod plot;
 mod reference;
 mod run;
 mod runner;
 mod status;
+mod streams;
 mod toplevel;
 mod units;
 
@@ -56,6 +59,7 @@ fn dispatch(arguments: Arguments, console: &Console, monitor: &Monitor) -> Statu
         Some(Command::Run(arguments)) => run::run(&arguments, console, monitor),
         Some(Command::Check(arguments)) => run::check(&arguments, console, monitor),
         Some(Command::Verify(arguments)) => explain::verify(&arguments, console, monitor),
+        Some(Command::Lsp { .. }) => lsp::serve(console),
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "harrop", &mut script);

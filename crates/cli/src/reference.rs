@@ -1,6 +1,6 @@
 //! What a name means, for `:help NAME` and an editor's hover.
 
-use harrop::syntax::quote_atom;
+use harrop::syntax::{Name, quote_atom};
 use harrop::{Dialect, PredicateSummary, Session};
 
 use crate::units::count;
@@ -44,8 +44,14 @@ const FORMS: &[(&str, usize, &str, &str)] = &[
 /// The forms that mean something else in a Prolog file.
 const ONLY_IN_HARROP: &[&str] = &["forall", "\\=", "not", "root", "real"];
 
-pub fn names<'a>() -> impl Iterator<Item = &'a str> {
-    FORMS.iter().map(|(name, ..)| *name)
+/// The names that can be completed, in order.
+pub fn names(session: &Session) -> Vec<Name> {
+    let provided = session.library_names().into_iter().chain(FORMS.iter().map(|(name, ..)| *name));
+    let provided = provided.filter(|name| name.starts_with(char::is_alphabetic)).map(Name::from);
+    let mut names: Vec<Name> = session.outline().into_iter().map(|predicate| predicate.name).chain(provided).collect();
+    names.sort_unstable();
+    names.dedup();
+    names
 }
 
 /// The program's predicates with this name, or else what the language provides under it.

@@ -9,6 +9,7 @@ use crate::arguments::{Check, Program, Run, Settings};
 use crate::console::Console;
 use crate::explain::Explainer;
 use crate::monitor::Monitor;
+use crate::plot;
 use crate::runner::{Next, Runner};
 use crate::status::{End, Status};
 
@@ -26,6 +27,9 @@ pub fn run(arguments: &Run, console: &Console, monitor: &Monitor) -> Status {
         return status.max(runner.explainer.finish(console));
     }
     let own = if arguments.queries.is_empty() { runner.session.queries().to_vec() } else { Vec::new() };
+    if arguments.plot.plot.is_some() && own.len() + arguments.queries.len() != 1 {
+        return refuse(console, "--plot draws the answers of one query; give it with -q");
+    }
     let mut status = Status::Success;
     for query in &own {
         console.query(query.text(), true);
@@ -49,10 +53,21 @@ fn solve(runner: &mut Runner, query: &Query, arguments: &Run) -> Status {
     if wanted == 0 {
         return runner.console.end(&End::MaxAnswers);
     }
-    runner.solve(query, |_, _| {
+    let mut drawn = Vec::new();
+    let status = runner.solve(query, |answer, _| {
+        drawn.extend(arguments.plot.plot.is_some().then_some(answer));
         wanted -= 1;
         if wanted == 0 { Next::Stop } else { Next::Continue }
-    })
+    });
+    match &arguments.plot.plot {
+        Some(path) if status == Status::Success => plot::save(runner, query, &drawn, path, &arguments.plot.ranges),
+        // After an error or a limit, a picture would leave out answers with no sign of it.
+        Some(path) => {
+            runner.console.report(format_args!("note: {} was not written", path.display()));
+            status
+        }
+        None => status,
+    }
 }
 
 /// Reports an error in the call.

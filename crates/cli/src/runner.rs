@@ -10,6 +10,7 @@ use crate::explain::Explainer;
 use crate::monitor::Monitor;
 use crate::platform;
 use crate::status::{End, Status};
+use crate::streams;
 use crate::units::{count, megabytes};
 
 /// A session, and where its results go.
@@ -32,7 +33,7 @@ impl Runner {
     /// A runner with no program.
     pub fn new(settings: Settings, console: &Console, monitor: &Monitor) -> Runner {
         let mut session = Session::new();
-        session.set_output(console.clone());
+        streams::connect(&mut session, console);
         Runner {
             session,
             settings,

@@ -15,12 +15,7 @@ pub struct Completion {
 
 impl Completion {
     pub fn new(session: &Session) -> Completion {
-        let own = session.outline().into_iter().map(|predicate| predicate.name);
-        let provided = session.library_names().into_iter().chain(reference::names()).map(Name::from);
-        let mut names: Vec<Name> = own.chain(provided).collect();
-        names.sort_unstable();
-        names.dedup();
-        Completion { names }
+        Completion { names: reference::names(session) }
     }
 }
 

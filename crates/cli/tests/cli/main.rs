@@ -3,7 +3,14 @@
 
 mod docs;
 mod facts;
+mod encodings;
+mod examples;
+mod limits;
+mod lsp;
+mod plot;
 mod run;
+mod terminal;
+mod toplevel;
 
 use std::fs;
 use std::io::Write;

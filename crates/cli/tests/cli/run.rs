@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader};
 
-use crate::Folder;
+use crate::{Folder, finish};
 
 const PROGRAM: &str = "
 colour(red). colour(green). colour(blue).
@@ -124,6 +124,15 @@ fn the_limits_cover_loading() {
         .says(3, "out of time")
         .prints("");
     Folder::with(format!("{PROGRAM}:- grow(a).")).run(&["--max-memory", "50M"]).says(3, "out of memory");
+}
+
+#[test]
+fn the_program_has_the_standard_streams_and_its_files_are_written() {
+    let folder = Folder::with("ask(X) :- read(X), write(user_error, got), open(kept, write, S), write(S, X).");
+    finish(&mut folder.command(&["run", "main.hhc", "-q", "ask(X)"]), "yes.\n").says(0, "got").prints("X = yes\n");
+    assert_eq!(folder.read("kept"), "yes");
+    finish(&mut folder.command(&["main.hhc"]), "ask(X).\nno.\nY = 1.\n").says(0, "got").prints("X = no\nY = 1\n");
+    assert_eq!(folder.read("kept"), "no");
 }
 
 #[test]

@@ -1,0 +1,101 @@
+//! Each limit of `docs/limits.md` is refused clearly, and what is large but within them goes through.
+
+use crate::Folder;
+use crate::terminal::HARD;
+
+/// Enough that recursion on the native stack, or quadratic time, would not go unnoticed.
+const LARGE: usize = 200_000;
+
+fn joined(count: usize, separator: &str, item: impl Fn(usize) -> String) -> String {
+    (0..count).map(item).collect::<Vec<_>>().join(separator)
+}
+
+#[test]
+fn brackets_nest_ten_thousand_deep() {
+    let nested = |depth: usize| Folder::with(format!("{}a{}.", "f(".repeat(depth), ")".repeat(depth)));
+    nested(10_000).run(&["-q", "f(_)"]).is(0, "true\n");
+    nested(10_001).run(&["-q", "f(_)"]).says(2, "nested more than 10000 levels").says(2, "main.hhc:1:20002");
+    Folder::with("[".repeat(LARGE)).run(&[]).says(2, "nested more than 10000 levels");
+}
+
+#[test]
+fn goals_nest_forty_thousand_deep() {
+    Folder::with(format!("p :- {}true.", "\\+ ".repeat(40_001))).run(&[]).says(2, "nested more than 40000 levels");
+}
+
+#[test]
+fn lists_bodies_sums_and_files_may_be_long() {
+    let list = format!("p([{}]).", joined(LARGE, ", ", |n| n.to_string()));
+    Folder::with(list).run(&["-q", "p(_L), length(_L, N)"]).is(0, &format!("N = {LARGE}\n"));
+    let facts = joined(LARGE, "\n", |n| format!("p({n}, a{n})."));
+    Folder::with(facts).run(&["-q", "p(N, a199999)"]).is(0, "N = 199999\n");
+    Folder::with(format!("q.\np :- {}.", joined(50_000, ", ", |_| "q".into()))).run(&["-q", "p"]).is(0, "true\n");
+    let sum = format!("p(X, Y) :- Y = {}.", joined(50_000, " + ", |_| "X".into()));
+    Folder::with(sum).run(&["-q", "p(X, 100000)"]).is(0, "X = 2\n");
+}
+
+#[test]
+fn a_deep_term_is_built_unified_copied_and_printed() {
+    let folder = Folder::with("deep(0, z).\ndeep(N, s(T)) :- N > 0, deep(N - 1, T).");
+    let ran = folder.run(&["-q", "deep(1000000, _A), deep(1000000, _B), _A = _B, copy_term(_A, T)"]);
+    assert!(ran.says(0, "").stdout == format!("T = {}z{}\n", "s(".repeat(1_000_000), ")".repeat(1_000_000)));
+}
+
+#[test]
+fn a_clause_has_at_most_65535_arguments_in_use() {
+    let variables = joined(70_000, ", ", |n| format!("X{n}"));
+    let program = format!("p :- q({variables}), q({variables}).\nq({variables}) :- r(f({variables})).\nr(_).");
+    Folder::with(program).run(&["-q", "p"]).says(2, "65,535");
+}
+
+#[test]
+fn numbers_too_large_are_refused_at_once() {
+    let folder = Folder::new();
+    for goal in ["X = 10^(10^12)", "X is 10^(10^12)", "X is 1 << (10^12)", "X = (1/3)^(10^30)", "X^(10^7) = 2"] {
+        folder.harrop(&["run", "-q", goal]).says(3, "out of memory").prints("");
+    }
+    folder.harrop(&["run", "-q", "X is 7^(10^9)", "--max-memory", "100M"]).says(3, "out of memory");
+    folder.harrop(&["run", "-q", "X = 1e1000001"]).says(2, "at most 1000000");
+    folder.harrop(&["run", "-q", "X = root(x^1001 - 2, 1)"]).says(2, "at most 1000");
+}
+
+#[test]
+fn fair_search_gives_up_on_an_endless_branch_before_a_cut() {
+    let folder = Folder::with("spin :- spin.\np :- spin, !.");
+    folder.run(&["--search", "fair", "-q", "p"]).says(2, "4 million steps").prints("");
+}
+
+#[test]
+fn the_timeout_holds_in_every_layer() {
+    let folder = Folder::with(":- table(nat/1).\nnat(0).\nnat(N + 1) :- nat(N).\nspin :- spin.");
+    let run = |goal| folder.run(&["--timeout", "0.5", "-q", goal]);
+    run(HARD).says(3, "out of time while the solver was at work on").says(3, "of degree").prints("");
+    for goal in [
+        "_X is 7^(10^9)",
+        "nat(-1), fail ; nat(_N), _N < 0",
+        "not(spin)",
+        "catch(spin, _, true)",
+        "repeat, fail",
+        "sleep(1000)",
+    ] {
+        run(goal).says(3, "out of time").prints("");
+    }
+}
+
+#[test]
+fn the_memory_cap_holds_in_every_layer() {
+    let folder = Folder::with(
+        "twice(0, a).\ntwice(N, f(T, T)) :- N > 0, twice(N - 1, T).\ndeep :- deep, deep.\n\
+         double(A) :- atom_concat(A, A, B), double(B).\nchain(X) :- X < Y, chain(Y).",
+    );
+    for goal in [
+        "twice(60, T)",
+        "deep",
+        "double(a)",
+        "chain(X)",
+        "length(_L, 1000000000)",
+        "findall(N, between(1, inf, N), _L)",
+    ] {
+        folder.run(&["--max-memory", "40M", "-q", goal]).says(3, "out of memory").prints("");
+    }
+}
