@@ -15,11 +15,13 @@ use crate::status::End;
 use crate::units::{count, megabytes};
 
 const TICK: Duration = Duration::from_millis(10);
-/// How long the work may go on past a limit. It is counted in ticks, which stop while the output is blocked.
-const GRACE_TICKS: u32 = 75;
+/// How long the work may go on past the timeout: in processor time, which is fair on a busy machine, and in ticks,
+/// for a program that is waiting for input. Both stand still while the output is blocked.
+const GRACE_TIME: Duration = Duration::from_secs(1);
+const GRACE_TICKS: u32 = 300;
 /// How far memory may go past the cap, beyond an eighth of the cap.
 const GRACE_BYTES: usize = 48 << 20;
-const TICKS_BEFORE_PROGRESS: u32 = 100;
+const TICKS_BEFORE_PROGRESS: u32 = 80;
 const TICKS_BETWEEN_PROGRESS: u32 = 20;
 /// How often an interrupt may be ignored before it ends the process.
 const MOST_INTERRUPTS: u32 = 3;
@@ -39,10 +41,11 @@ struct Task {
     budget: Budget,
     start: Instant,
     ticks: u32,
-    ticks_overdue: u32,
+    /// The ticks and the processor time when a limit was first seen to be reached.
+    overdue_since: Option<(u32, Duration)>,
     interrupts: u32,
     /// At the last look at the progress.
-    processor_time: Option<Duration>,
+    processor_time: Duration,
 }
 
 impl Monitor {
@@ -58,9 +61,9 @@ impl Monitor {
             budget: budget.clone(),
             start: Instant::now(),
             ticks: 0,
-            ticks_overdue: 0,
+            overdue_since: None,
             interrupts: 0,
-            processor_time: None,
+            processor_time: Duration::MAX,
         });
         budget
     }
@@ -97,11 +100,18 @@ impl Monitor {
 
     fn guard(&self, task: &mut Task) {
         let Err(reason) = task.budget.check_now() else { return };
-        task.ticks_overdue += 1;
+        let now = platform::processor_time();
+        let (ticks, then) = *task.overdue_since.get_or_insert((task.ticks, now));
+        let is_late = match reason {
+            Stop::Timeout => now > then + GRACE_TIME || task.ticks - ticks > GRACE_TICKS,
+            // Waiting does no harm while memory stays near the cap, and the library's message says more.
+            Stop::Memory => now > then + 10 * GRACE_TIME,
+            Stop::Cancelled | Stop::Fuel => false,
+        };
         let is_far_over = |cap: usize| platform::resident_memory() > cap.saturating_add(cap / 8 + GRACE_BYTES);
         let reason = if task.budget.max_memory().is_some_and(is_far_over) {
             Stop::Memory
-        } else if task.ticks_overdue > GRACE_TICKS && reason != Stop::Cancelled {
+        } else if is_late {
             reason
         } else {
             return;
@@ -115,12 +125,8 @@ impl Monitor {
 
     fn show_progress(&self, task: &mut Task) {
         // A program that uses no processor time is waiting for input, and the line is the user's.
-        let now = platform::usage().map(|usage| usage.processor_time);
-        if let (Some(before), Some(now)) = (std::mem::replace(&mut task.processor_time, now), now) {
-            if now - before < TICK {
-                return;
-            }
-        } else if now.is_some() {
+        let now = platform::processor_time();
+        if now.saturating_sub(std::mem::replace(&mut task.processor_time, now)) < TICK / 2 {
             return;
         }
         let mut line = format!("{}: {} s", task.doing, task.start.elapsed().as_secs());

@@ -26,6 +26,11 @@ pub fn usage() -> Option<Usage> {
     None
 }
 
+/// The processor time of the process, or else the time of day.
+pub fn processor_time() -> Duration {
+    usage().map_or_else(|| std::time::UNIX_EPOCH.elapsed().unwrap_or_default(), |usage| usage.processor_time)
+}
+
 pub fn resident_memory() -> usize {
     memory_stats::memory_stats().map_or(0, |usage| usage.physical_mem)
 }

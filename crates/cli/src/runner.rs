@@ -55,7 +55,7 @@ impl Runner {
                 Some(name) => self.session.load_facts(name, file, &program.facts.options()).map(drop),
                 None => self.session.load_file(file),
             };
-            self.warn();
+            self.catch_up();
             match loaded {
                 Ok(()) => {}
                 Err(error @ Error::Invalid(_)) => {
@@ -76,7 +76,7 @@ impl Runner {
     /// Reads a goal, and reports what is wrong with it.
     pub fn read_query(&mut self, text: &str) -> Result<Query, Status> {
         let query = self.session.read_query(text);
-        self.warn();
+        self.catch_up();
         query.map_err(|error| self.fail(&error))
     }
 
@@ -99,7 +99,7 @@ impl Runner {
             self.explainer.before_end(query, ended, &mut answers, console)
         });
         self.monitor.rest();
-        self.warn();
+        self.catch_up();
         let status = match ended {
             Ok(end) => self.console.end(&end),
             Err(error) => self.fail(&error),
@@ -130,8 +130,9 @@ impl Runner {
         status
     }
 
-    /// Reports the warnings so far.
-    pub fn warn(&mut self) {
+    /// Reports the warnings so far, and flushes the files that the program has open.
+    pub fn catch_up(&mut self) {
+        self.session.flush();
         let warnings = self.session.take_warnings();
         if !warnings.is_empty() {
             self.console.report(format_args!("{warnings}\n"));
@@ -172,8 +173,7 @@ struct Start {
 
 impl Start {
     fn now() -> Start {
-        let processor_time = platform::usage().map_or(Duration::ZERO, |usage| usage.processor_time);
-        Start { time: Instant::now(), processor_time }
+        Start { time: Instant::now(), processor_time: platform::processor_time() }
     }
 
     fn cost(&self) -> String {

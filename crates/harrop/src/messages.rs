@@ -96,6 +96,9 @@ impl Machine {
         if self.fair.is_some() {
             return format!("{what} in {place}");
         }
+        if owner.tabled {
+            return format!("{what} in {place}. It has a table, so it may have endlessly many answers or calls");
+        }
         format!("{what} in {place}. If it recurses without end, try `--search fair`, or a table: `:- table({place}).`")
     }
 }

@@ -134,7 +134,7 @@ impl TopLevel {
         runner.session.set_loading_budget(runner.monitor.budget("loading", runner.settings.limits));
         let loaded = runner.session.load_text("directive", text, runner.session.dialect());
         runner.monitor.rest();
-        runner.warn();
+        runner.catch_up();
         loaded.map_or_else(|error| runner.fail(&error), |()| Status::Success)
     }
 

@@ -127,7 +127,8 @@ fn symbols_are_the_predicates_even_beside_an_error() {
 fn no_goal_of_the_document_is_run() {
     let touch = "open(touched, write, S), close(S)";
     let text = format!(
-        ":- {touch}.\n:- initialization(({touch})).\n:- if(({touch})).\n:- endif.\n:- halt.\n?- {touch}.\nterm_expansion(_, _) :- {touch}.\np."
+        ":- {touch}.\n:- initialization(({touch})).\n:- if(({touch})).\n:- endif.\n:- halt.\n?- {touch}.\nterm_expansion(_, _) :- {touch}.\n\
+         exists_source(_) :- {touch}.\n:- if(exists_source(a)).\n:- endif."
     );
     for uri in [URI, "file:///main.pl"] {
         let (client, _) = Client::open(uri, &text);

@@ -2,9 +2,9 @@
 #![cfg(unix)]
 
 mod docs;
-mod facts;
 mod encodings;
 mod examples;
+mod facts;
 mod limits;
 mod lsp;
 mod plot;

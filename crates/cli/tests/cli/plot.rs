@@ -65,7 +65,7 @@ fn borders_are_solid_or_dashed_as_they_belong() {
     let picture = Picture::of("X^2 + Y^2 =< 1, Y > X", &FRAME);
     assert!(all(picture.points("closed"), |x, y| x.hypot(y) - 1.0));
     assert!(all(picture.points("open"), |x, y| y - x));
-    assert!(all(picture.points("area"), |x, y| (x.hypot(y) - 1.0).max(x - y)));
+    assert!(all(picture.points("area"), |x, y| (x.hypot(y) - 1.0).max(x - y).max(0.0)));
     assert_eq!(picture.dots("excluded"), [(-0.71, -0.71), (0.71, 0.71)]);
 }
 

@@ -56,7 +56,7 @@ impl Session {
         };
         let holds = match test {
             _ if condition.decided => Ok(false),
-            Some(test) if self.loaded.only_check && !is_harmless(test) => Ok(false),
+            Some(test) if self.loaded.only_check && !self.is_harmless(test) => Ok(false),
             Some(test) => {
                 let goal = Sentence { term: test.clone(), variables: sentence.variables.clone() };
                 self.first_answer(&goal, None, loading.dialect).map(|answer| answer.is_some())
@@ -88,11 +88,15 @@ impl Session {
         };
         Ok(Some(super::directives::items(&reify_term(value)).iter().map(placed).collect()))
     }
-}
 
-fn is_harmless(goal: &Term) -> bool {
-    match goal.functor() {
-        Some(("," | ";" | "\\+", parts)) => harrop_algebra::grow(|| parts.iter().all(is_harmless)),
-        other => other.is_some_and(|(name, _)| HARMLESS.contains(&name)),
+    /// A program may define one of the harmless names itself, and then it could do anything.
+    fn is_harmless(&self, goal: &Term) -> bool {
+        let is_own = |name: &str| self.outline().iter().any(|predicate| &*predicate.name == name);
+        match goal.functor() {
+            Some(("," | ";" | "\\+", parts)) => {
+                harrop_algebra::grow(|| parts.iter().all(|part| self.is_harmless(part)))
+            }
+            other => other.is_some_and(|(name, _)| HARMLESS.contains(&name) && !is_own(name)),
+        }
     }
 }
