@@ -17,7 +17,6 @@ pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("$ordinary", 1, ordinary_answer).reads(Reads::Nothing),
     Builtin::new("$lowered", 1, |machine, x| Ok(machine.heap.arguments(x[0]) == [atoms::FALSE.into()]))
         .reads(Reads::Nothing),
-    Builtin::new("$hides_arithmetic", 1, |machine, x| machine.hides_arithmetic(x[0])).reads(Reads::Nothing),
     Builtin::new("$as_written", 2, |machine, x| machine.as_written(x[0]).and_then(|goal| machine.unify(x[1], goal)))
         .reads(Reads::Nothing),
     Builtin::new("$enter_catch", 0, enter_catch),

@@ -189,8 +189,8 @@ group_by(By, Template, Goal, Bag) :-
     (   nonvar(Parameters), Parameters = Free/Own -> true ; Free = [], Own = Parameters ),
     (   is_list(Own) -> true ; must_be(list, Own) ),
     '$copy_lambda'(Free, Own-Body, Copies-Goal),
-    (   '$hides_arithmetic'(Goal)
-    ->  '$complete'(Copies, Arguments, Goal, AllCopies, Whole),
+    (   nonvar(Goal), Goal = '$written'(Written)
+    ->  '$complete'(Copies, Arguments, Written, AllCopies, Whole),
         '$as_written'(Whole, Compiled),
         '$pass'(AllCopies, Arguments, Compiled, Parameters>>Body)
     ;   '$pass'(Copies, Arguments, Goal, Parameters>>Body)

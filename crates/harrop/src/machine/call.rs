@@ -75,26 +75,11 @@ impl Machine {
         self.compile_shape(goal, shape, values, dialect)
     }
 
-    /// Whether a goal that a Harrop file kept as data, such as a lambda's body, has arithmetic in it.
-    pub(crate) fn hides_arithmetic(&self, goal: Word) -> Outcome {
-        let mut pending =
-            if self.dialect == Dialect::Harrop && self.signature.arithmetic { vec![goal] } else { Vec::new() };
-        while let Some(term) = pending.pop().map(|term| self.heap.deref(term)) {
-            self.budget.check()?;
-            let name = self.heap.name_and_arity(term).map(|(name, arity)| (self.heap.symbols.text(name), arity));
-            if name.is_some_and(|(name, arity)| Function::arithmetic(name, arity).is_some()) {
-                return Ok(true);
-            }
-            pending.extend(self.heap.arguments(term));
-        }
-        Ok(false)
-    }
-
-    /// A term that calls such a goal as if it had been written in place.
+    /// A term that calls a goal which a Harrop file kept as data, as if it had been written in place.
     pub(crate) fn as_written(&mut self, goal: Word) -> Outcome<Word> {
         let mut parameters = Parameters::default();
         let shape = self.term_shape(goal, &mut parameters);
-        let (predicate, values) = self.compile_shape(goal, shape, parameters.values, self.dialect)?;
+        let (predicate, values) = self.compile_shape(goal, shape, parameters.values, Dialect::Harrop)?;
         let name = self.heap.symbols.atom(&format!("$goal{}", predicate.0));
         let closure = self.heap.term(name, &values);
         self.code.closures.insert(self.heap.key(closure), predicate);

@@ -47,26 +47,18 @@ impl Elaborator<'_> {
         })
     }
 
-    /// The arguments of a plain call that is built at run time are values. Where they are still arithmetic, the call
-    /// goes inside `exists([], ..)`, which is elaborated as a whole.
+    /// The arguments of a call that is built at run time are values. Where some are still arithmetic, the body goes
+    /// inside `'$written'/1`, which the engine elaborates as a whole.
     pub(super) fn lambda_body(&mut self, term: &syntax::Term) -> Term {
         let is_arithmetic = |term: &syntax::Term| {
             term.functor().is_some_and(|(name, operands)| Function::arithmetic(name, operands.len()).is_some())
         };
-        match self.notation.split(term) {
-            (Form::And | Form::Or | Form::IfThen { .. } | Form::Unprovable, goals) => {
-                grow(|| Term::Tree(name_of(term), goals.iter().map(|goal| self.lambda_body(goal)).collect()))
-            }
-            // The machine sees by itself that this equation is arithmetic.
-            (Form::Equal, sides) if sides.iter().any(is_arithmetic) => self.deferred_goal(term),
-            (Form::Call | Form::Equal, _)
-                if self.notation.arithmetic()
-                    && !matches!(term.functor(), Some(("is" | ">>", _)))
-                    && term.subterms().any(is_arithmetic) =>
-            {
-                exists(Vec::new(), self.deferred_goal(term))
-            }
-            _ => self.deferred_goal(term),
+        let body = self.deferred_goal(term);
+        let is_lambda = matches!(term.functor(), Some((">>", _)));
+        if self.notation.arithmetic() && !is_lambda && term.subterms().any(is_arithmetic) {
+            Term::tree("$written", [body])
+        } else {
+            body
         }
     }
 
