@@ -25,7 +25,12 @@ impl Machine {
                 if record.stands() && entries.insert(*at) {
                     let connects =
                         |other: &u32| self.heap.deref(self.store.variables[*other as usize].cell).is_variable();
-                    pending.extend(record.entry.variables().filter(|other| connects(other) && seen.insert(*other)));
+                    pending.extend(
+                        record
+                            .entry
+                            .variables(&self.store.expressions)
+                            .filter(|other| connects(other) && seen.insert(*other)),
+                    );
                 }
             }
         }
@@ -51,9 +56,9 @@ impl Machine {
             }
             if !self.store.woken.is_empty() {
                 // Some of the constraints may be linear now. What is left of them comes back here.
-                self.store
-                    .suspects
-                    .extend(entries.iter().flat_map(|at| self.store.log[*at as usize].entry.variables()));
+                self.store.suspects.extend(
+                    entries.iter().flat_map(|at| self.store.log[*at as usize].entry.variables(&self.store.expressions)),
+                );
                 return Ok(true);
             }
             if !self.check_group(&entries)? {
@@ -70,7 +75,7 @@ impl Machine {
     /// Binds the variables of hard constraints that the linear store has fixed.
     fn bind_fixed_in(&mut self, entries: &[u32]) -> Outcome {
         let hard = entries.iter().map(|at| &self.store.log[*at as usize]).filter(|record| record.is_hard());
-        for number in hard.flat_map(|record| record.entry.variables()).collect::<Vec<_>>() {
+        for number in hard.flat_map(|record| record.entry.variables(&self.store.expressions)).collect::<Vec<_>>() {
             let variable = self.heap.deref(self.store.variables[number as usize].cell);
             if variable.is_variable()
                 && let Some(value) = self.fixed_value(variable)
@@ -120,6 +125,7 @@ impl Machine {
     /// What an entry of the log says, with the current values of its variables filled in.
     pub(crate) fn read_entry(&self, at: u32, reading: &mut Reading) -> Outcome<Formula> {
         self.budget.check()?;
+        let expression = |number: &u32| &self.store.expressions[*number as usize].0;
         let open =
             |reading: &mut Reading, open| reading.formula(&self.heap, open, std::convert::identity, &self.budget);
         Ok(match &self.store.log[at as usize].entry {
@@ -129,18 +135,18 @@ impl Machine {
                     other => Formula::Real(other),
                 }
             }
-            Entry::Linear(expression, relation, _) => match &expression.terms[..] {
+            Entry::Linear(number, relation) => match &expression(number).terms[..] {
                 [(variable, factor)] => {
                     let relation = if factor.signum() < 0 { relation.flipped() } else { *relation };
-                    let bound = Term::rational(-(&expression.constant / factor));
+                    let bound = Term::rational(-(&expression(number).constant / factor));
                     Formula::Compare(relation, self.read_variable(*variable, reading)?, bound)
                 }
-                _ => Formula::Compare(*relation, self.read_linear(expression, reading)?, Term::integer(0)),
+                _ => Formula::Compare(*relation, self.read_linear(expression(number), reading)?, Term::integer(0)),
             },
-            Entry::Definition(variable, expression, _) => Formula::Compare(
+            Entry::Definition(variable, number) => Formula::Compare(
                 Relation::Eq,
                 self.read_variable(*variable, reading)?,
-                self.read_linear(expression, reading)?,
+                self.read_linear(expression(number), reading)?,
             ),
             Entry::Waiting(waiting, _) => match &**waiting {
                 Waiting::Differ { left, right, locals } => self.read_difference(*left, *right, locals, reading)?,

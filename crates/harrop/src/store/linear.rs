@@ -141,7 +141,8 @@ impl Machine {
         let is_new = !self.heap.deref(variable).is_constrained();
         let number = self.numeric_variable(variable)?;
         if is_new {
-            return self.log(Entry::Definition(number, value, Default::default()));
+            let value = self.store.keep(value);
+            return self.log(Entry::Definition(number, value));
         }
         value.add_term(number, &Rational::from(-1));
         self.post_linear(value, Relation::Eq)
@@ -163,7 +164,8 @@ impl Machine {
         if self.store.hard > 0 {
             self.store.suspects.extend(expression.terms.iter().map(|(variable, _)| *variable));
         }
-        self.log(Entry::Linear(expression, relation, Default::default()))
+        let expression = self.store.keep(expression);
+        self.log(Entry::Linear(expression, relation))
     }
 
     /// The word for a term whose root is a function; `None` if it has no value.

@@ -16,6 +16,8 @@ pub(crate) struct Store {
     pub(super) variables: Vec<Variable>,
     pub(super) log: Vec<Record>,
     pub(super) linear: LinearStore,
+    /// The linear entries' expressions, which would make every record large, each with the linear store as it was before.
+    pub(super) expressions: Expressions,
     /// How many constraints stand that only the constraint system can decide.
     pub(crate) hard: usize,
     /// The linear entries before this one are in their variables' `rows`. Only groups need those.
@@ -27,6 +29,8 @@ pub(crate) struct Store {
     /// Saves each job an allocation.
     pub(super) spare_slots: Vec<Word>,
 }
+
+type Expressions = Vec<(LinearExpr, Mark)>;
 
 /// A variable that occurs in a constraint.
 pub(super) struct Variable {
@@ -55,10 +59,10 @@ pub(super) enum Entry {
     Variable(u32, bool),
     Numeric(u32),
     Entangled(u32),
-    /// `expression relation 0`, and the linear store as it was before.
-    Linear(LinearExpr, Relation, Mark),
-    /// A new variable equals the expression.
-    Definition(u32, LinearExpr, Mark),
+    /// One of the `expressions` stands in this relation to 0.
+    Linear(u32, Relation),
+    /// A new variable equals one of the `expressions`.
+    Definition(u32, u32),
     /// A constraint that wakes when one of these variables changes.
     Waiting(Box<Waiting>, SmallVec<[u32; 2]>),
     Retired(u32),
@@ -91,10 +95,12 @@ impl Record {
 
 impl Entry {
     /// The variables of a linear or waiting constraint.
-    pub(super) fn variables(&self) -> impl Iterator<Item = u32> {
+    pub(super) fn variables<'a>(&'a self, expressions: &'a Expressions) -> impl Iterator<Item = u32> {
         let (defined, terms, watched): (_, &[_], &[u32]) = match self {
-            Entry::Linear(expression, ..) => (None, &expression.terms, &[]),
-            Entry::Definition(variable, expression, _) => (Some(*variable), &expression.terms, &[]),
+            Entry::Linear(expression, ..) => (None, &expressions[*expression as usize].0.terms, &[]),
+            Entry::Definition(variable, expression) => {
+                (Some(*variable), &expressions[*expression as usize].0.terms, &[])
+            }
             Entry::Waiting(_, watched) => (None, &[], watched),
             _ => (None, &[], &[]),
         };
@@ -132,6 +138,13 @@ impl Store {
         self.variables.len() as u32 - 1
     }
 
+    /// Keeps an expression for the entry that is logged next.
+    #[inline]
+    pub(super) fn keep(&mut self, expression: LinearExpr) -> u32 {
+        self.expressions.push((expression, Mark::default()));
+        self.expressions.len() as u32 - 1
+    }
+
     /// Logs an entry and applies it. Says whether the linear store is still satisfiable.
     #[inline]
     pub(super) fn add(&mut self, entry: Entry, budget: &Budget) -> Result<bool, Stop> {
@@ -146,14 +159,16 @@ impl Store {
     #[inline]
     fn apply(&mut self, at: usize, budget: &Budget) -> Result<bool, Stop> {
         self.switch(at, true);
-        match &mut self.log[at].entry {
-            Entry::Linear(expression, relation, mark) => {
+        match self.log[at].entry {
+            Entry::Linear(expression, relation) => {
+                let (expression, mark) = &mut self.expressions[expression as usize];
                 *mark = self.linear.mark();
-                return self.linear.post(expression, *relation, budget);
+                return self.linear.post(expression, relation, budget);
             }
-            Entry::Definition(variable, expression, mark) => {
+            Entry::Definition(variable, expression) => {
+                let (expression, mark) = &mut self.expressions[expression as usize];
                 *mark = self.linear.mark();
-                self.linear.define(*variable, expression);
+                self.linear.define(variable, expression);
             }
             _ => {}
         }
@@ -170,7 +185,9 @@ impl Store {
                 self.variables[variable as usize].numeric = on
             }
             Entry::Entangled(variable) => self.variables[variable as usize].entangled = on,
-            Entry::Linear(_, _, mark) | Entry::Definition(_, _, mark) => return Some(mark),
+            Entry::Linear(expression, _) | Entry::Definition(_, expression) => {
+                return Some(self.expressions[expression as usize].1);
+            }
             Entry::Waiting(..) if self.log[at].is_hard() => count(&mut self.hard, on),
             Entry::Retired(target) => {
                 self.log[target as usize].retired = on;
@@ -194,17 +211,22 @@ impl Store {
             let Some(Record { entry, .. }) = self.log.pop() else { break };
             match entry {
                 Entry::Variable(..) => _ = self.variables.pop(),
-                Entry::Waiting(..) => {
-                    entry.variables().for_each(|variable| _ = self.variables[variable as usize].watchers.pop())
-                }
+                Entry::Waiting(..) => entry
+                    .variables(&self.expressions)
+                    .for_each(|variable| _ = self.variables[variable as usize].watchers.pop()),
                 Entry::Withdrawn(from, _) if from < length => {
                     mark.take().into_iter().for_each(|mark| self.linear.undo(mark));
                     // These were satisfiable before, at a cost that was within the budget then.
                     let unlimited = Budget::unlimited();
                     self.top_level_since(from).into_iter().rev().for_each(|at| _ = self.apply(at as usize, &unlimited));
                 }
-                _ if at < self.indexed && entry.is_linear() => {
-                    entry.variables().for_each(|variable| _ = self.variables[variable as usize].rows.pop());
+                _ if entry.is_linear() => {
+                    if at < self.indexed {
+                        entry
+                            .variables(&self.expressions)
+                            .for_each(|variable| _ = self.variables[variable as usize].rows.pop());
+                    }
+                    self.expressions.pop();
                 }
                 _ => {}
             }
@@ -255,7 +277,10 @@ impl Store {
         for (at, record) in
             self.log.iter().enumerate().skip(self.indexed).filter(|(_, record)| record.entry.is_linear())
         {
-            record.entry.variables().for_each(|variable| self.variables[variable as usize].rows.push(at as u32));
+            record
+                .entry
+                .variables(&self.expressions)
+                .for_each(|variable| self.variables[variable as usize].rows.push(at as u32));
         }
         self.indexed = self.log.len();
     }
