@@ -4,8 +4,8 @@ use harrop_algebra::{Budget, Stop, grow};
 
 use crate::covering::{HEURISTICS, variable_order};
 use crate::graph::{Graph, Node, NodeId, TRUE};
-use crate::portfolio::{Portfolio, Turn, within};
-use crate::solution::Solution;
+use crate::portfolio::within;
+use crate::race::Race;
 use crate::substitution::{Reach, reduce};
 use crate::{Formula, at_work, linear};
 
@@ -77,73 +77,33 @@ fn one_group(graph: &mut Graph, formula: NodeId, budget: &Budget) -> Result<Node
         within(FIRST_SUBSTITUTION_FUEL, budget, |budget| reduce(graph, formula, Reach::Quadratic, budget))?;
     match substituted {
         Some(result) if !graph.is_quantified(result) && graph.length(result) <= SHORT => Ok(result),
-        _ => Ok(race(graph, formula, TRUE, substituted, budget)?.0),
+        _ => Ok(Race::new(graph, formula, TRUE, substituted).run(false, budget)?.formula),
     }
 }
 
-/// The fuel for shortening a result that is already free of quantifiers. A long one is worth more.
-fn polishing_fuel(length: usize) -> u64 {
-    (length as u64).saturating_mul(1_500).clamp(50_000, 3_000_000)
+/// Eliminates the inner quantifiers on their own, and then the rest. With only one quantifier it does nothing.
+pub(crate) fn in_stages(graph: &mut Graph, formula: NodeId, budget: &Budget) -> Result<NodeId, Stop> {
+    match without_inner(graph, formula, budget)? {
+        same if same == formula => Ok(formula),
+        outer => grow(|| quantifier_free(graph, outer, budget)),
+    }
 }
 
-/// A quantifier-free formula that is equivalent wherever `given` holds, and whether it is known to have no needless
-/// part. `substituted` is the result of quadratic substitution, if the caller has it.
-pub(crate) fn race(
-    graph: &mut Graph,
-    formula: NodeId,
-    given: NodeId,
-    substituted: Option<NodeId>,
-    budget: &Budget,
-) -> Result<(NodeId, bool), Stop> {
-    const FORMS: [(Reach, u64); 3] = [(Reach::Definitions, 1), (Reach::Linear, 1), (Reach::Quadratic, 2)];
-    let mut forms = [Some(formula), None, substituted];
-    if !graph.is_quantified(formula) {
-        forms = [Some(formula); 3];
-    }
-    let methods: Vec<(usize, usize)> =
-        (0..HEURISTICS.len()).flat_map(|order| [1, 2, 0].map(|form| (form, order))).collect();
-    let mut portfolio = Portfolio::new(methods.iter().map(|&(form, order)| FORMS[form].1 * 4 * (1 + order as u64)));
-    let mut solutions: Vec<Option<Solution>> = methods.iter().map(|_| None).collect();
-    let mut started = Vec::new();
-    let best_plain = |graph: &Graph, forms: &[Option<NodeId>]| {
-        forms
-            .iter()
-            .flatten()
-            .copied()
-            .filter(|&form| !graph.is_quantified(form))
-            .min_by_key(|&form| graph.length(form))
-    };
-    let found = portfolio.run(budget, |portfolio, method, budget| {
-        let (form, order) = methods[method];
-        let node = match forms[form] {
-            Some(node) => node,
-            None => *forms[form].insert(reduce(graph, formula, FORMS[form].0, budget)?),
-        };
-        if let Some(plain) = best_plain(graph, &forms) {
-            portfolio.limit(polishing_fuel(graph.length(plain)));
+fn without_inner(graph: &mut Graph, formula: NodeId, budget: &Budget) -> Result<NodeId, Stop> {
+    grow(|| match graph.node(formula) {
+        Node::Junction(kind, parts) if graph.is_quantified(formula) => {
+            let parts = parts.iter().map(|&part| without_inner(graph, part, budget)).collect::<Result<Vec<_>, _>>()?;
+            Ok(graph.junction(kind, parts))
         }
-        let solution = match &mut solutions[method] {
-            Some(solution) => solution,
-            empty => {
-                let start = (node, variable_order(graph, &[node, given], HEURISTICS[order]));
-                if started.contains(&start) {
-                    return Ok(Turn::Withdrawn);
-                }
-                let solution = Solution::new(graph, node, given, &start.1, budget)?;
-                started.push(start);
-                empty.insert(solution)
+        Node::Quantified(kind, bound, mut body) => {
+            if !graph.is_quantified(body) && bound.len() > 1 {
+                let mut order = variable_order(graph, &[body], HEURISTICS[0]);
+                order.retain(|variable| bound.contains(variable));
+                body = graph.quantified(kind, &order[order.len() - 1..], body);
             }
-        };
-        let outcome = solution.find(graph, budget);
-        if solution.has_diagram() {
-            portfolio.set_handicap(method, 1);
+            let body = quantifier_free(graph, body, budget)?;
+            Ok(graph.quantified(kind, &bound, body))
         }
-        outcome.map(Turn::Won)
-    })?;
-    let plain =
-        best_plain(graph, &forms).filter(|&plain| found.is_none_or(|found| graph.length(plain) < graph.length(found)));
-    Ok(plain
-        .map(|plain| (plain, false))
-        .or(found.map(|found| (found, true)))
-        .expect("the race has a limit only once there is a result"))
+        _ => Ok(formula),
+    })
 }

@@ -23,6 +23,7 @@ mod graph;
 mod intervals;
 pub mod linear;
 mod portfolio;
+mod race;
 mod signs;
 mod simplify;
 mod solution;

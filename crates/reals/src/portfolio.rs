@@ -11,6 +11,8 @@ const FIRST_FUEL: u64 = 2_000;
 /// What came of a turn that did not run out of fuel.
 pub(crate) enum Turn<T> {
     Won(T),
+    /// The method wants another turn, on the same allowance.
+    Continued,
     /// The method has nothing more to offer.
     Withdrawn,
 }
@@ -65,6 +67,7 @@ impl Portfolio {
             self.spent += fuel - allowance.fuel_left().unwrap_or(0);
             match outcome {
                 Ok(Turn::Won(result)) => return Ok(Some(result)),
+                Ok(Turn::Continued) => {}
                 Ok(Turn::Withdrawn) | Err(Stop::Memory) => self.entrants[method].running = false,
                 Err(Stop::Fuel) => self.entrants[method].fuel = fuel.saturating_mul(2),
                 Err(stop) => return Err(stop),

@@ -5,9 +5,10 @@
 
 use harrop_algebra::{Budget, Stop, grow};
 
-use crate::eliminate::{quantifier_free, race};
+use crate::eliminate::quantifier_free;
 use crate::graph::{FALSE, Facts, Graph, Node, NodeId, TRUE};
 use crate::portfolio::within;
+use crate::race::Race;
 use crate::signs::Kind;
 use crate::solve::is_satisfiable;
 use crate::{Formula, at_work, linear};
@@ -15,7 +16,7 @@ use crate::{Formula, at_work, linear};
 /// No decomposition is tried in more variables than this.
 const MOST_VARIABLES: usize = 12;
 /// The fuel for deleting the needless atoms of one group, and for asking about one of them.
-const PRUNING_FUEL: u64 = 1_500_000;
+const PRUNING_FUEL: u64 = 1_000_000;
 const QUESTION_FUEL: u64 = 150_000;
 
 /// A short formula without quantifiers that is equivalent wherever `given` holds.
@@ -68,24 +69,27 @@ fn connected(graph: &mut Graph, mut formula: NodeId, given: NodeId, budget: &Bud
         return Ok(FALSE);
     }
     if graph.variables(both).len() <= MOST_VARIABLES {
-        let (described, irredundant) = race(graph, formula, given, None, budget)?;
-        if irredundant {
-            return Ok(described);
+        let outcome = Race::new(graph, formula, given, None).run(true, budget)?;
+        if outcome.irredundant {
+            return Ok(outcome.formula);
         }
-        formula = described;
+        formula = outcome.formula;
     }
     let negation = graph.negation(formula);
     let counterexample = graph.and([negation, given]);
     if !is_satisfiable(graph, counterexample, budget)? {
         return Ok(TRUE);
     }
-    let mut pruner = Pruner { graph, budget, fuel: PRUNING_FUEL };
+    let mut pruner = Pruner { graph, budget, fuel: PRUNING_FUEL, local: true };
+    if !pruner.graph.is_conjunction_of_atoms(formula) {
+        formula = pruner.prune(formula, given)?;
+    }
+    (pruner.fuel, pruner.local) = (PRUNING_FUEL, false);
     loop {
-        let before = std::mem::replace(&mut formula, TRUE);
+        let before = formula;
         formula = pruner.prune(before, given)?;
         // In a plain conjunction, deleting an atom makes no other one needless.
-        let is_flat = pruner.graph.parts(Kind::All, before).len() == pruner.graph.atoms(before).len();
-        if formula == before || is_flat {
+        if formula == before || pruner.graph.is_conjunction_of_atoms(before) {
             return Ok(formula);
         }
     }
@@ -95,6 +99,8 @@ struct Pruner<'a> {
     graph: &'a mut Graph,
     budget: &'a Budget,
     fuel: u64,
+    /// Whether to judge a part by the atoms around it only, which is much cheaper.
+    local: bool,
 }
 
 impl Pruner<'_> {
@@ -108,7 +114,8 @@ impl Pruner<'_> {
                 break;
             }
             let part = parts.remove(at);
-            let others = self.graph.junction(kind, parts.iter().copied());
+            let counts = |other: &NodeId| !self.local || matches!(self.graph.node(*other), Node::Atom(..));
+            let others = self.graph.junction(kind, parts.iter().copied().filter(counts).collect::<Vec<_>>());
             let undecided = if kind == Kind::All { others } else { self.graph.negation(others) };
             let context = self.graph.and([context, undecided]);
             let decides = if kind == Kind::All { self.graph.negation(part) } else { part };
@@ -122,7 +129,7 @@ impl Pruner<'_> {
     /// False only if the two surely exclude each other.
     fn is_possible(&mut self, context: NodeId, formula: NodeId) -> Result<bool, Stop> {
         let both = self.graph.and([context, formula]);
-        let fuel = QUESTION_FUEL.min(self.fuel);
+        let fuel = self.fuel.min(if self.local { QUESTION_FUEL / 20 } else { QUESTION_FUEL });
         let mut left = 0;
         let answer = within(fuel, self.budget, |budget| {
             let answer = is_satisfiable(self.graph, both, budget);

@@ -3,7 +3,7 @@
 use harrop_algebra::{Budget, Poly, Rational, Real, Relation, Stop};
 use rustc_hash::FxHashMap;
 
-use crate::covering::{Covering, Goal, HEURISTICS, TestId, variable_order};
+use crate::covering::{Covering, Goal, HEURISTICS, SampleId, TestId, variable_order};
 use crate::graph::{Graph, NodeId};
 use crate::portfolio::{Portfolio, Turn, within};
 use crate::signs::Kind;
@@ -96,7 +96,7 @@ fn search(
             let hint = graph.variables(group).iter().filter_map(|v| Some((*v, hint.get(v)?.clone().into()))).collect();
             linear::solve(&graph.export(group, &mut Clone::clone, budget)?, &hint, budget)?
         } else {
-            Race { graph, formula: group, hint: hint.clone(), needs_values, known_satisfiable: false }.run(budget)?
+            Search { graph, formula: group, hint: hint.clone(), needs_values, known_satisfiable: false }.run(budget)?
         };
         let Some(values) = values else { return Ok(None) };
         model.extend(values);
@@ -114,7 +114,7 @@ enum Method {
     Reduced(Reach),
 }
 
-struct Race<'a> {
+struct Search<'a> {
     graph: &'a mut Graph,
     formula: NodeId,
     hint: Point,
@@ -122,7 +122,7 @@ struct Race<'a> {
     known_satisfiable: bool,
 }
 
-impl Race<'_> {
+impl Search<'_> {
     fn run(mut self, budget: &Budget) -> Result<Option<Model>, Stop> {
         let methods = [
             (Method::Direct(0), 2),
@@ -135,7 +135,7 @@ impl Race<'_> {
             (Method::Direct(3), 8),
         ];
         let mut coverings: Vec<Option<(Covering, TestId)>> = methods.iter().map(|_| None).collect();
-        let mut started = Vec::new();
+        let mut fingerprints = Vec::new();
         let found = Portfolio::new(methods.map(|method| method.1)).run(budget, |portfolio, at, allowance| {
             let method = methods[at].0;
             if self.known_satisfiable && !matches!(method, Method::Direct(_)) {
@@ -153,13 +153,13 @@ impl Race<'_> {
                             (reduce(self.graph, sentence, reach, allowance)?, 0)
                         }
                     };
-                    let start = (formula, variable_order(self.graph, &[formula], HEURISTICS[order]));
-                    if started.contains(&start) {
+                    let order = variable_order(self.graph, &[formula], HEURISTICS[order]);
+                    let (mut covering, [test]) = Covering::new(self.graph, [formula], &order, allowance)?;
+                    if fingerprints.contains(&covering.fingerprint) {
                         return Ok(Turn::Withdrawn);
                     }
-                    let (mut covering, [test]) = Covering::new(self.graph, [formula], &start.1, allowance)?;
                     covering.hints = covering.free.iter().map(|variable| self.hint.get(variable).cloned()).collect();
-                    started.push(start);
+                    fingerprints.push(covering.fingerprint);
                     empty.insert((covering, test))
                 }
             };
@@ -191,7 +191,7 @@ impl Race<'_> {
     }
 }
 
-fn values(covering: &mut Covering, witness: crate::covering::SampleId, budget: &Budget) -> Result<Model, Stop> {
+fn values(covering: &mut Covering, witness: SampleId, budget: &Budget) -> Result<Model, Stop> {
     let witness = covering.completed(witness, 0, budget)?;
     let mut model = Model::new();
     for (level, &variable) in covering.free.iter().enumerate() {

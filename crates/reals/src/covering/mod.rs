@@ -13,8 +13,13 @@ mod plan;
 mod projection;
 mod samples;
 mod stack;
+mod witness;
+
+use std::hash::BuildHasher;
+use std::ops::ControlFlow;
 
 use harrop_algebra::{Budget, Rational, Stop, grow};
+use rustc_hash::FxBuildHasher;
 
 use crate::graph::{Graph, NodeId};
 use crate::signs::Kind;
@@ -41,6 +46,8 @@ pub(crate) struct Covering {
     pub hints: Vec<Option<Rational>>,
     /// The polynomials in the free variables that have been part of a reason, with repeats.
     pub explanations: Vec<PolyId>,
+    /// Equal for two coverings that will do the same work.
+    pub fingerprint: u64,
     projections: Projections,
     samples: Vec<Sample>,
 }
@@ -68,11 +75,22 @@ impl Covering {
     ) -> Result<(Self, [TestId; N]), Stop> {
         let free: Vec<u32> =
             order.iter().copied().filter(|&v| formulas.iter().any(|&f| graph.mentions(f, v))).collect();
-        let (mut table, mut tests) = Default::default();
+        let (mut table, mut tests): (Table, Tests) = Default::default();
         let roots = plan::compile(graph, formulas, order, &free, &mut table, &mut tests, budget)?;
+        let fingerprint = FxBuildHasher.hash_one((free.len(), roots, tests.digest(&table)));
         let (diagrams, hints, explanations, projections) = Default::default();
         Ok((
-            Self { table, tests, diagrams, free, hints, explanations, projections, samples: vec![Sample::origin()] },
+            Self {
+                table,
+                tests,
+                diagrams,
+                free,
+                hints,
+                explanations,
+                fingerprint,
+                projections,
+                samples: vec![Sample::origin()],
+            },
             roots,
         ))
     }
@@ -228,19 +246,17 @@ impl Covering {
                 let truth = grow(|| this.evaluate(body, child, inner, &mut reason, budget))?;
                 let truth = truth.expect("all the variables of the body have values");
                 if !inner[usize::from(truth)] {
-                    return Ok(None);
+                    return Ok(ControlFlow::Break(None));
                 }
-                this.piece(&stack, child, truth, reason, truth == decisive, budget).map(Some)
+                let piece = this.piece(&stack, child, (), reason, truth == decisive, budget)?;
+                if truth != decisive {
+                    return Ok(ControlFlow::Continue(piece));
+                }
+                Ok(ControlFlow::Break(Some(this.explain_witness(sample, child, piece, budget)?)))
             })?;
             match found {
-                None => return Ok((decisive, None)),
-                Some(piece) if piece.value == decisive => {
-                    let mut reason = self.explain(sample, &[piece], budget)?;
-                    // The witness may run off to infinity at the border of the cell.
-                    reason.open = true;
-                    return Ok((decisive, Some(reason)));
-                }
-                Some(piece) => stack.add(piece, self),
+                ControlFlow::Break(reason) => return Ok((decisive, reason)),
+                ControlFlow::Continue(piece) => stack.add(piece, self),
             }
         }
         if !wanted[usize::from(!decisive)] {

@@ -1,10 +1,11 @@
 //! A formula made ready for one variable order: one quantifier for each variable, as far inside as it goes; variables
 //! numbered by level; and the parts of each junction in the order in which they make good reasons.
 
+use std::hash::BuildHasher;
 use std::rc::Rc;
 
 use harrop_algebra::{Budget, Stop, grow};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::graph::{Graph, Node, NodeId};
 use crate::signs::{Kind, Signs};
@@ -44,6 +45,14 @@ impl Tests {
 
     fn entry(&self, id: TestId) -> &Entry {
         &self.entries[id.0 as usize]
+    }
+
+    /// A hash of all the tests and their polynomials.
+    pub(super) fn digest(&self, table: &Table) -> u64 {
+        self.entries.iter().fold(0, |digest, entry| {
+            let poly = if let Test::Atom(poly, _) = entry.test { Some(&table[poly].poly) } else { None };
+            FxBuildHasher.hash_one((digest, &entry.test, poly))
+        })
     }
 
     pub(super) fn earliest(&self, id: TestId) -> usize {

@@ -115,7 +115,7 @@ impl Covering {
         }
     }
 
-    fn explain_section<T>(
+    pub(super) fn explain_section<T>(
         &mut self,
         sample: SampleId,
         defining: PolyId,
@@ -148,7 +148,13 @@ impl Covering {
     }
 
     /// Keeps the polynomial delineable: its roots are continuous functions that never meet.
-    fn keep_roots(&mut self, sample: SampleId, poly: PolyId, reason: &mut Reason, budget: &Budget) -> Result<(), Stop> {
+    pub(super) fn keep_roots(
+        &mut self,
+        sample: SampleId,
+        poly: PolyId,
+        reason: &mut Reason,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
         let (main, degree) = (self.table[poly].main, self.table[poly].degree);
         if degree > 1 {
             reason.add(&self.resultant(poly, poly, budget)?, Need::Valuation);
@@ -189,7 +195,7 @@ impl Covering {
     }
 
     /// Keeps the sign of a product. If that is zero, one factor is enough.
-    fn keep_sign(
+    pub(super) fn keep_sign(
         &mut self,
         sample: SampleId,
         factors: &[PolyId],

@@ -171,6 +171,19 @@ impl Covering {
         own.place_of(between.into(), from, to, budget)
     }
 
+    /// For each two neighbouring roots of a polynomial in the first variable, a linear one that vanishes between them.
+    pub(crate) fn thresholds(&mut self, poly: PolyId, budget: &Budget) -> Result<Vec<PolyId>, Stop> {
+        let mut thresholds = Vec::new();
+        for pair in self.roots(poly, ORIGIN, budget)?.places.windows(2) {
+            let origin = &self.samples[ORIGIN];
+            let [low, high] = [0, 1].map(|at| Some(&origin.places[pair[at]].value));
+            let value = origin.point.between(low, high, budget)?;
+            let linear = Poly::variable(0).scale(&value.denominator()) - Poly::constant(value.numerator());
+            thresholds.push(self.table.irreducible(&linear).0);
+        }
+        Ok(thresholds)
+    }
+
     fn add_child(&mut self, sample: SampleId, place: Place, budget: &Budget) -> Result<SampleId, Stop> {
         let parent = &self.samples[sample];
         budget.spend(4 + parent.ancestors.len() as u64 / 16)?;

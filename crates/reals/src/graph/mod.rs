@@ -93,6 +93,10 @@ impl Graph {
         self.summary(id).linear
     }
 
+    pub fn is_conjunction_of_atoms(&self, id: NodeId) -> bool {
+        self.parts(Kind::All, id).into_iter().all(|part| matches!(self.summary(part).node, Node::Atom(..)))
+    }
+
     pub fn fresh_variable(&mut self) -> u32 {
         self.variable_count += 1;
         self.variable_count - 1

@@ -28,14 +28,20 @@ pub(super) enum Guess {
 /// How many examples a new conjunction is grown from, to keep the best.
 const SEEDS: usize = 4;
 
-/// No true example may have the same signs as a false one.
-pub(super) fn shortest(columns: &[Column], truth: &[bool], budget: &Budget) -> Result<Guess, Stop> {
+/// A guess and its length. No true example may have the same signs as a false one. Each `variation` above one ranks
+/// the columns a little differently.
+pub(super) fn shortest(
+    columns: &[Column],
+    truth: &[bool],
+    variation: u64,
+    budget: &Budget,
+) -> Result<(Guess, usize), Stop> {
     let (yes, no) = (Bits::of(truth, |truth| truth), Bits::of(truth, |truth| !truth));
     let holding =
         |column: &Column| std::array::from_fn(|at| Bits::of(&column.signs, |sign| sign.is_within(Signs::PROPER[at])));
     let mut search =
         Search { columns, holding: columns.iter().map(holding).collect(), usable: Vec::new(), all: &yes | &no, budget };
-    let needed = needed_columns(columns, truth, budget)?;
+    let needed = needed_columns(columns, truth, variation, budget)?;
     let dearest = needed.iter().map(|&at| columns[at].cost).max().unwrap_or(0);
     let wider: Vec<_> = (0..columns.len()).filter(|at| needed.contains(at) || columns[*at].cost <= dearest).collect();
     search.usable = needed;
@@ -49,22 +55,29 @@ pub(super) fn shortest(columns: &[Column], truth: &[bool], budget: &Budget) -> R
             best = other;
         }
     }
-    Ok(best)
+    let length = search.cost(&best);
+    Ok((best, length))
 }
 
 /// A set of columns that tells the examples apart, from which none can be dropped. The dearest go first.
-fn needed_columns(columns: &[Column], truth: &[bool], budget: &Budget) -> Result<Vec<usize>, Stop> {
+fn needed_columns(columns: &[Column], truth: &[bool], variation: u64, budget: &Budget) -> Result<Vec<usize>, Stop> {
     // Rows are compared by a sum of hashes. A collision only keeps a column that could have gone.
-    let hash = |column: usize, row: usize| {
-        let seed =
-            (column as u64 * 8 + columns[column].signs[row].index() as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        (seed ^ seed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9)
-    };
+    let hash = |column: usize, row: usize| scramble((column * 8 + columns[column].signs[row].index()) as u64);
     let mut rows: Vec<u64> = (0..truth.len())
         .map(|row| (0..columns.len()).fold(0, |sum, column| hash(column, row).wrapping_add(sum)))
         .collect();
     let mut order: Vec<usize> = (0..columns.len()).collect();
-    order.sort_by_key(|&at| std::cmp::Reverse(columns[at].cost * if columns[at].border { 2 } else { 3 }));
+    let weight = |at: usize| match variation {
+        0 | 1 => {
+            if columns[at].border {
+                16
+            } else {
+                24
+            }
+        }
+        _ => 16 + (scramble(variation << 32 | at as u64) >> 60) as usize,
+    };
+    order.sort_by_key(|&at| std::cmp::Reverse(columns[at].cost * weight(at)));
     let (mut needed, mut seen) = (Vec::new(), FxHashMap::default());
     for column in order {
         budget.spend(1 + truth.len() as u64 / 32)?;
@@ -77,6 +90,11 @@ fn needed_columns(columns: &[Column], truth: &[bool], budget: &Budget) -> Result
         }
     }
     Ok(needed)
+}
+
+fn scramble(number: u64) -> u64 {
+    let spread = (number + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    (spread ^ spread >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9)
 }
 
 struct Search<'a> {

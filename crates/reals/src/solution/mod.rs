@@ -18,8 +18,10 @@ use crate::signs::Signs;
 use crate::table::PolyId;
 use guess::{Column, Guess};
 
-/// A sweep that has found this many mistakes has seen enough of a guess.
+/// A sweep may end once it has found this many mistakes in a guess.
 const MISTAKES_PER_SWEEP: usize = 6;
+/// How many more searches are worth making for a shorter formula.
+const VARIATIONS: u64 = 3;
 /// The value of a variable that a cell does not constrain.
 const FILLER: i64 = 2;
 
@@ -38,6 +40,9 @@ pub(crate) struct Solution {
     borders: FxHashSet<PolyId>,
     /// A guess that fits the points, and whose sweep was cut short.
     pending: Option<TestId>,
+    /// How many searches have ended, and whether the pool has been enlarged since the first.
+    variation: u64,
+    enriched: bool,
 }
 
 impl Solution {
@@ -59,7 +64,19 @@ impl Solution {
                 Test::Quantified(..) => {}
             }
         }
-        Ok(Self { covering, given, test, diagram: None, points, examples, pool, borders, pending: None })
+        Ok(Self {
+            covering,
+            given,
+            test,
+            diagram: None,
+            points,
+            examples,
+            pool,
+            borders,
+            pending: None,
+            variation: 0,
+            enriched: false,
+        })
     }
 
     /// Whether the quantifiers are dealt with, so that only the wording is left.
@@ -67,29 +84,44 @@ impl Solution {
         self.diagram.is_some()
     }
 
-    /// A quantifier-free formula that is equivalent wherever the given one holds.
-    pub fn find(&mut self, graph: &mut Graph, budget: &Budget) -> Result<NodeId, Stop> {
+    pub fn fingerprint(&self) -> u64 {
+        self.covering.fingerprint
+    }
+
+    /// A quantifier-free formula that is equivalent wherever the given one holds. It gives up if the guesses get longer
+    /// than `to_beat`.
+    pub fn find(&mut self, graph: &mut Graph, to_beat: usize, budget: &Budget) -> Result<Option<NodeId>, Stop> {
         let diagram = match self.diagram {
             Some(diagram) => diagram,
             None => self.decompose(budget)?,
         };
+        if self.variation > 0 && !self.enriched {
+            self.enrich(to_beat, budget)?;
+            self.enriched = true;
+        }
         loop {
-            let test = match self.pending {
-                Some(test) => test,
-                None => self.fit(diagram, budget)?,
-            };
-            self.pending = Some(test);
-            let mut goal = Goal::Mistakes { diagram, test, mistakes: MISTAKES_PER_SWEEP };
+            if self.pending.is_none() {
+                self.pending = self.fit(diagram, to_beat, budget)?;
+            }
+            let Some(test) = self.pending else { return Ok(None) };
+            let allowed = MISTAKES_PER_SWEEP.max(self.examples.len() / 4);
+            let mut goal = Goal::Mistakes { diagram, test, mistakes: allowed };
             let mut found = Vec::new();
             self.covering.sweep(&mut goal, &mut found, budget)?;
-            if let Goal::Mistakes { mistakes: MISTAKES_PER_SWEEP, .. } = goal {
-                return Ok(self.translate(test, graph));
-            }
             self.pending = None;
             self.points.append(&mut found);
             self.points.sort_unstable();
             self.points.dedup();
+            if matches!(goal, Goal::Mistakes { mistakes, .. } if mistakes == allowed) {
+                return Ok(Some(self.translate(test, graph)));
+            }
         }
+    }
+
+    /// Makes the next search take other choices, from a larger pool. False once there have been enough of those.
+    pub fn vary(&mut self) -> bool {
+        self.variation += 1;
+        self.variation <= VARIATIONS
     }
 
     fn decompose(&mut self, budget: &Budget) -> Result<DiagramId, Stop> {
@@ -99,6 +131,12 @@ impl Solution {
         let diagram = self.covering.sweep(&mut goal, &mut self.points, budget)?.expect("this goal is never met early");
         self.borders.extend(self.covering.diagrams.polys(diagram));
         self.pool.extend(&self.borders);
+        let mut univariate: Vec<PolyId> =
+            self.borders.iter().copied().filter(|&poly| self.covering.table[poly].main == 0).collect();
+        univariate.sort_unstable();
+        for poly in univariate {
+            self.pool.extend(self.covering.thresholds(poly, budget)?);
+        }
         for level in 0..self.covering.free.len() {
             self.pool.push(self.covering.table.irreducible(&Poly::variable(level as u32)).0);
         }
@@ -109,7 +147,7 @@ impl Solution {
     }
 
     /// A formula that is right at all the points. Only those at which a guess failed have all their signs taken.
-    fn fit(&mut self, diagram: DiagramId, budget: &Budget) -> Result<TestId, Stop> {
+    fn fit(&mut self, diagram: DiagramId, to_beat: usize, budget: &Budget) -> Result<Option<TestId>, Stop> {
         loop {
             let (columns, clashes) = self.tabulate(budget)?;
             if !clashes.is_empty() {
@@ -117,7 +155,10 @@ impl Solution {
                 continue;
             }
             let truth: Vec<bool> = self.examples.iter().map(|example| example.1).collect();
-            let guess = guess::shortest(&columns, &truth, budget)?;
+            let (guess, length) = guess::shortest(&columns, &truth, self.variation, budget)?;
+            if length >= to_beat {
+                return Ok(None);
+            }
             let test = self.compile(&guess);
             let mut failures = Vec::new();
             for at in 0..self.points.len() {
@@ -130,7 +171,7 @@ impl Solution {
                 failures.extend((claimed != Some(truth)).then_some((sample, truth)));
             }
             if failures.is_empty() {
-                return Ok(test);
+                return Ok(Some(test));
             }
             let step = failures.len().div_ceil(16.max(self.examples.len() / 2));
             for &(sample, truth) in failures.iter().step_by(step) {

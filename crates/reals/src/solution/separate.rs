@@ -17,9 +17,12 @@ use crate::table::PolyId;
 const CLASHES_JUDGED: usize = 12;
 /// So many of the best join the pool at once, to leave the guess a choice.
 const ADDED_AT_ONCE: usize = 3;
+/// So many polynomials join the pool when a shorter formula is sought.
+const RELATIVES: usize = 32;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Step {
+    /// The first and second in each variable.
     Derivatives(PolyId),
     Coefficients(PolyId),
     /// Of a polynomial with itself, the discriminant.
@@ -59,6 +62,25 @@ impl Solution {
         Ok(())
     }
 
+    /// Adds short relatives of the pool's polynomials, which may allow a formula shorter than `to_beat`.
+    pub(super) fn enrich(&mut self, to_beat: usize, budget: &Budget) -> Result<(), Stop> {
+        let mut members = self.pool.clone();
+        members.sort_by_key(|poly| (!self.borders.contains(poly), self.covering.table[*poly].length));
+        members.truncate(RELATIVES / 2);
+        let mut steps: Vec<_> =
+            (0..members.len()).flat_map(|at| self.steps_from(members[at], &members[..=at])).collect();
+        steps.sort_unstable();
+        let mut relatives = self.covering.explanations.clone();
+        for (_, step) in steps.into_iter().filter(|step| step.0 <= to_beat).take(4 * RELATIVES) {
+            relatives.extend(self.take(step, budget)?);
+        }
+        relatives.retain(|poly| !self.pool.contains(poly));
+        relatives.sort_unstable_by_key(|&poly| (self.covering.table[poly].length, poly));
+        relatives.dedup();
+        self.pool.extend(relatives.into_iter().take(RELATIVES));
+        Ok(())
+    }
+
     /// What can be made from a new member, each with a guess at the size of the result.
     fn steps_from(&self, poly: PolyId, members: &[PolyId]) -> impl Iterator<Item = (usize, Step)> {
         let table = &self.covering.table;
@@ -85,11 +107,9 @@ impl Solution {
             }
             Step::Derivatives(poly) => {
                 for &variable in covering.table[poly].variables.clone().iter() {
-                    let mut derivative = covering.table[poly].poly.derivative(variable);
-                    while !derivative.is_constant() {
-                        made.extend(covering.factors(&derivative, budget)?.iter());
-                        derivative = derivative.derivative(variable);
-                    }
+                    let first = covering.table[poly].poly.derivative(variable);
+                    made.extend(covering.factors(&first.derivative(variable), budget)?.iter());
+                    made.extend(covering.factors(&first, budget)?.iter());
                 }
             }
         }

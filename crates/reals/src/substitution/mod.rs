@@ -7,7 +7,7 @@
 
 mod points;
 
-use harrop_algebra::{Budget, Monomial, Poly, Stop, grow};
+use harrop_algebra::{Budget, Int, Monomial, Poly, Rational, Stop, grow};
 use rustc_hash::FxHashMap;
 
 use crate::graph::{FALSE, Facts, Graph, Node, NodeId, TRUE};
@@ -156,6 +156,16 @@ impl Reducer<'_> {
             if let Some(lowered) = self.lower_degree(body, x, &uses[&x])? {
                 return self.exists(bound, lowered);
             }
+        }
+        if let Some(x) = self.scalable(bound, body, &uses) {
+            return self.some_case([1, -1, 0], |this, value| {
+                let (value, budget) = (Rational::from(value), this.budget);
+                let fix = &mut |graph: &mut Graph, poly: &Poly, signs| {
+                    graph.atom(&poly.substitute_rational(x, &value), signs, budget)
+                };
+                let fixed = this.graph.replace_atoms(body, x, fix)?;
+                this.exists(bound, fixed)
+            });
         }
         if let Some((_, x, poly)) = equation.filter(|equation| equation.0 <= self.reach.min(Reach::Linear)) {
             return self.by_equation(bound, body, x, poly);
@@ -321,6 +331,21 @@ impl Reducer<'_> {
         let range = if step % 2 == 0 { Signs::AT_LEAST_ZERO } else { Signs::ANY };
         let range = self.graph.atom(&Poly::variable(x), range, self.budget)?;
         Ok(Some(self.graph.and([lowered, range])))
+    }
+
+    /// If every atom is homogeneous in the bound variables, scaling them all changes no sign, so one of them may be
+    /// taken to be 1, -1 or 0. This is the one of highest degree.
+    fn scalable(&self, bound: &[u32], body: NodeId, uses: &Uses) -> Option<u32> {
+        let polys = |x: &u32| uses[x].iter().map(|atom| &self.graph.table[atom.0].poly);
+        let degree = |term: &(Monomial, Int)| {
+            term.0.powers().filter(|power| uses.contains_key(&power.0)).map(|power| power.1).sum::<u32>()
+        };
+        let homogeneous = bound
+            .iter()
+            .flat_map(polys)
+            .all(|poly| poly.terms().iter().all(|term| degree(term) == degree(&poly.terms()[0])));
+        let highest = bound.iter().copied().max_by_key(|x| polys(x).map(|poly| poly.degree(*x)).max());
+        highest.filter(|_| homogeneous && !self.graph.is_quantified(body))
     }
 
     /// Whether `x` occurs in no nonlinear monomial.

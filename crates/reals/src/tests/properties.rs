@@ -125,8 +125,8 @@ fn a_covering_alone_keeps_the_meaning() {
         let mut solution = Solution::new(&mut graph, root, TRUE, &order, &budget).unwrap();
         // Small allowances also test that a stopped search resumes rightly.
         let mut allowances =
-            (6..20).map(|power| within(1 << power, &budget, |budget| solution.find(&mut graph, budget)));
-        if let Some(result) = allowances.find_map(Result::unwrap) {
+            (6..20).map(|power| within(1 << power, &budget, |budget| solution.find(&mut graph, usize::MAX, budget)));
+        if let Some(result) = allowances.find_map(Result::unwrap).flatten() {
             random.assert_equivalent(&formula, &graph.present(result, &names, &budget).unwrap(), free);
             judged += 1;
         }
