@@ -80,6 +80,9 @@ fn connected(graph: &mut Graph, mut formula: NodeId, given: NodeId, budget: &Bud
     if !is_satisfiable(graph, counterexample, budget)? {
         return Ok(TRUE);
     }
+    if let Some(shorter) = within(PRUNING_FUEL, budget, |budget| as_if_linear(graph, formula, budget))? {
+        formula = std::cmp::min_by_key(formula, shorter, |&either| graph.length(either));
+    }
     let mut pruner = Pruner { graph, budget, fuel: PRUNING_FUEL, local: true };
     if !pruner.graph.is_conjunction_of_atoms(formula) {
         formula = pruner.prune(formula, given)?;
@@ -93,6 +96,12 @@ fn connected(graph: &mut Graph, mut formula: NodeId, given: NodeId, budget: &Bud
             return Ok(formula);
         }
     }
+}
+
+/// What the linear simplifier makes of the formula, with each nonlinear monomial as a variable.
+fn as_if_linear(graph: &mut Graph, formula: NodeId, budget: &Budget) -> Result<NodeId, Stop> {
+    let (linearized, meanings) = graph.linearize(formula, budget)?;
+    graph.import_linearized(&linear::simplify(&linearized, &Formula::True, budget)?, &meanings, budget)
 }
 
 struct Pruner<'a> {

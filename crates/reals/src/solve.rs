@@ -12,6 +12,8 @@ use crate::{Formula, Model, at_work, linear};
 
 /// The fuel for finding values, once it is known that there are some.
 const WITNESS_FUEL: u64 = 100_000;
+/// With more variables than this, the linear solver is the likeliest to succeed.
+const FEW_VARIABLES: usize = 8;
 
 type Point = FxHashMap<u32, Rational>;
 
@@ -108,7 +110,8 @@ fn search(
 enum Method {
     /// A covering of the formula itself, which finds values.
     Direct(usize),
-    /// The linear solver, with each nonlinear monomial as a variable. It may refute the formula, or suggest values.
+    /// The linear solver. With each nonlinear monomial as a variable it may refute the formula, and with some factors
+    /// fixed it may find values.
     Relaxed,
     /// Substitution for all variables within reach, then a covering of what is left.
     Reduced(Reach),
@@ -136,7 +139,10 @@ impl Search<'_> {
         ];
         let mut coverings: Vec<Option<(Covering, TestId)>> = methods.iter().map(|_| None).collect();
         let mut fingerprints = Vec::new();
-        let found = Portfolio::new(methods.map(|method| method.1)).run(budget, |portfolio, at, allowance| {
+        let is_large = self.graph.variables(self.formula).len() > FEW_VARIABLES;
+        let handicaps = methods
+            .map(|(method, handicap)| if is_large && matches!(method, Method::Relaxed) { 1 } else { 8 * handicap });
+        let found = Portfolio::new(handicaps).run(budget, |portfolio, at, allowance| {
             let method = methods[at].0;
             if self.known_satisfiable && !matches!(method, Method::Direct(_)) {
                 return Ok(Turn::Withdrawn);
@@ -184,10 +190,40 @@ impl Search<'_> {
         if self.graph.is_quantified(self.formula) {
             return Ok(Turn::Withdrawn);
         }
+        if let Some(model) = self.with_factors_fixed(false, budget)? {
+            return Ok(Turn::Won(Some(model)));
+        }
         let (relaxed, _) = self.graph.linearize(self.formula, budget)?;
         let Some(model) = linear::solve(&relaxed, &Model::new(), budget)? else { return Ok(Turn::Won(None)) };
         self.hint.extend(model.iter().filter_map(|(&variable, value)| Some((variable, value.as_rational()?.clone()))));
+        for newest in [false, true] {
+            if let Some(model) = self.with_factors_fixed(newest, budget)? {
+                return Ok(Turn::Won(Some(model)));
+            }
+        }
         Ok(Turn::Withdrawn)
+    }
+
+    /// Gives their hinted values to all factors of each monomial but one, the newest or oldest, and solves for the rest.
+    fn with_factors_fixed(&mut self, newest: bool, budget: &Budget) -> Result<Option<Model>, Stop> {
+        let mut fixed = Point::default();
+        for (poly, _) in self.graph.atoms(self.formula) {
+            for (monomial, _) in self.graph.table[poly].poly.terms() {
+                let open: Vec<_> = monomial.powers().filter(|power| !fixed.contains_key(&power.0)).collect();
+                let mut linear = open.iter().filter(|power| power.1 == 1);
+                let kept = if newest { linear.next() } else { linear.next_back() };
+                let value = |variable| self.hint.get(&variable).cloned().unwrap_or_else(Rational::one);
+                fixed.extend(open.iter().filter(|&power| Some(power) != kept).map(|power| (power.0, value(power.0))));
+            }
+        }
+        let rest = self.graph.export(
+            self.formula,
+            &mut |poly| poly.substitute_rationals(|v| fixed.get(&v).cloned()),
+            budget,
+        )?;
+        let hint = rest.variables().into_iter().filter_map(|v| Some((v, self.hint.get(&v)?.clone().into()))).collect();
+        let model = linear::solve(&rest, &hint, budget)?;
+        Ok(model.map(|model| model.into_iter().chain(fixed.into_iter().map(|(v, value)| (v, value.into()))).collect()))
     }
 }
 

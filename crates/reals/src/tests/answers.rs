@@ -24,7 +24,7 @@ fn quantifiers_leave_short_conditions() {
         ("E x [x^4 + ax + b = 0]", "256b^3 <= 27a^4"),
         ("E xy [x^2 + y^2 = 1 & ax + by > 1]", "b^2 + a^2 > 1"),
         ("E xy [x > 0 & y > 0 & xy = a & x + y = b]", "a > 0 & b > 0 & b^2 >= 4a"),
-        ("A xyz [x^2 + y^2 + z^2 >= a(xy + yz + zx)]", "a <= 1 & a + 2 >= 0"),
+        ("A xyz [x^2 + y^2 + z^2 >= a(xy + yz + zx)]", "a + 2 >= 0 & a <= 1"),
         ("E x [ax^3 = 1 & x > 0]", "a > 0"),
         ("E x [x^3 + a <= 0 & x^3 + x >= 2]", "a + 1 <= 0"),
         ("A x [E y [y^3 + ay = x & y > x]]", "False"),

@@ -39,6 +39,17 @@ fn a_chain_of_definitions_is_eliminated_and_kept_as_an_answer() {
 }
 
 #[test]
+fn one_product_among_many_linear_constraints_goes_to_the_linear_solver() {
+    let x = Poly::variable;
+    let mut parts: Vec<_> = (0..200).map(|i| Formula::atom(x(i + 1) - x(i) - Poly::one(), Relation::Gt)).collect();
+    let total = (0..200).fold(x(201) * x(7), |sum, i| sum + x(i));
+    parts.push(Formula::atom(total - Poly::from(5), Relation::Eq));
+    let formula = Formula::and(parts);
+    let model = solve(&formula, &Model::new(), &Budget::unlimited().with_fuel(500_000)).unwrap().unwrap();
+    assert_eq!(formula.holds_at(&|variable| model[&variable].as_rational().unwrap().clone()), Some(true));
+}
+
+#[test]
 fn a_deep_formula_needs_no_deep_stack() {
     let budget = Budget::unlimited();
     let (below, above) = (read("a^2 < 2"), read("a^2 > 5"));
