@@ -12,7 +12,7 @@ from .values import Constraint, Value, Variable
 class Answer(Mapping[str, Value]):
     """The value of each variable of the query, and the `constraints` that have to hold besides.
 
-    The value of a variable that has no one value is a `Variable`. `str()` gives the answer as the command line prints it.
+    The value of a variable that has no one value is a `Variable`. `str()` gives the answer as it is printed.
     An answer is always true in a test, even that of a query with no variables.
     """
 

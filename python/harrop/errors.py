@@ -15,7 +15,9 @@ class ProgramError(HarropError):
     def __init__(self, message: str, place: tuple[str, int, int] | None, report: str) -> None:
         super().__init__(message, place, report)
         self.message = message
-        self.file, self.line, self.column = place or (None, None, None)
+        self.file = place[0] if place else None
+        self.line = place[1] if place else None
+        self.column = place[2] if place else None
 
     def __str__(self) -> str:
         return str(self.args[2]).removeprefix("error: ")

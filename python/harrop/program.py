@@ -25,6 +25,9 @@ class Program:
     It pickles as what it was loaded from, so it can be sent to other processes.
     """
 
+    _loaded: _engine.Engine
+    _steps: tuple[_Step, ...]
+
     def __init__(self, text: str = "", *, dialect: Dialect = "harrop", name: str = "program") -> None:
         """Loads a program from its text. Messages call it `name`. Queries are written in the same dialect."""
         self.__setstate__(())
@@ -94,27 +97,27 @@ class Program:
         if search not in (None, "dfs", "fair"):
             raise ValueError(f"the search is 'dfs' or 'fair', not {search!r}")
         fair = None if search is None else search == "fair"
-        running = self._engine.search(goal, (list(parameters), parameters.values()), fair, (timeout, max_memory))
+        running = self._loaded.search(goal, (list(parameters), parameters.values()), fair, (timeout, max_memory))
         if running.warnings:
             warnings.warn(running.warnings, HarropWarning, stacklevel=2)
         return Answers(running)
 
     def _add(self, step: _Step) -> None:
         with self._lock:
-            engine, doubts = getattr(self._engine, step[0])(*step[1])
+            engine, doubts = getattr(self._loaded, step[0])(*step[1])
             if doubts:
                 warnings.warn(doubts, HarropWarning, stacklevel=3)
-            self._engine, self._steps = engine, (*self._steps, step)
+            self._loaded, self._steps = engine, (*self._steps, step)
 
     def __reduce__(self) -> tuple[object, ...]:
         return object.__new__, (type(self),), self._steps
 
     def __setstate__(self, steps: tuple[_Step, ...]) -> None:
         self._lock = threading.RLock()
-        self._engine = _engine.Engine()
+        self._loaded = _engine.Engine()
         self._steps = steps
         for method, arguments in steps:
-            self._engine, _ = getattr(self._engine, method)(*arguments)
+            self._loaded, _ = getattr(self._loaded, method)(*arguments)
 
 
 class Answers(Iterator[Answer]):

@@ -59,7 +59,7 @@ class Algebraic:
 
 @dataclass(frozen=True, slots=True)
 class Expression:
-    """Arithmetic inside a constraint: `+` with two or more operands, `-`, `*`, `/`, `^`, `abs`, `min`, `max`, `sqrt`."""
+    """Arithmetic in a constraint: `+` with two or more operands, `-`, `*`, `/`, `^`, `abs`, `min`, `max`, `sqrt`."""
 
     name: str
     arguments: tuple[Value | Expression, ...]
@@ -69,8 +69,8 @@ class Expression:
 class Constraint:
     r"""A relation between values, or a connective over constraints.
 
-    The relations are `=`, `<`, `=<`, `>`, `>=`, `=:=`, `=\=`, `real` and those of the constraint system. The connectives
-    are `not`, `and`, `or`, `exists` and `forall`; the last two have their variables first.
+    The relations are `=`, `<`, `=<`, `>`, `>=`, `=:=`, `=\=`, `real` and those of the constraint system. The
+    connectives are `not`, `and`, `or`, `exists` and `forall`; the last two have their variables first.
     """
 
     name: str

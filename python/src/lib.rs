@@ -41,10 +41,18 @@ impl Engine {
     }
 
     fn with_text(&self, py: Python<'_>, name: &str, text: &str, prolog: bool) -> PyResult<(Engine, String)> {
-        self.extended(py, |session| session.load_text(name, text, if prolog { Dialect::Prolog } else { Dialect::Harrop }))
+        self.extended(py, |session| {
+            session.load_text(name, text, if prolog { Dialect::Prolog } else { Dialect::Harrop })
+        })
     }
 
-    fn with_facts(&self, py: Python<'_>, name: &str, arity: usize, rows: Vec<Bound<'_, PyAny>>) -> PyResult<(Engine, String)> {
+    fn with_facts(
+        &self,
+        py: Python<'_>,
+        name: &str,
+        arity: usize,
+        rows: Vec<Bound<'_, PyAny>>,
+    ) -> PyResult<(Engine, String)> {
         let (mut reader, mut session) = (Reader::new(py, self.0.dialect())?, self.0.session());
         session.declare(name, arity).map_err(|error| errors::raised(py, error))?;
         for (number, row) in rows.iter().enumerate() {
@@ -92,7 +100,11 @@ impl Engine {
 }
 
 impl Engine {
-    fn extended(&self, py: Python<'_>, add: impl FnOnce(&mut Session) -> Result<(), Error> + Send) -> PyResult<(Engine, String)> {
+    fn extended(
+        &self,
+        py: Python<'_>,
+        add: impl FnOnce(&mut Session) -> Result<(), Error> + Send,
+    ) -> PyResult<(Engine, String)> {
         let signal = Signal::default();
         let extended = py.detach(|| {
             let mut session = self.0.session();
@@ -135,7 +147,11 @@ impl Write for Stdout {
     fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
         let is_written = self.0.call(|py| {
             let stdout = py.import("sys")?.getattr("stdout")?;
-            if stdout.is_none() { Ok(()) } else { stdout.call_method1("write", (String::from_utf8_lossy(bytes),)).map(drop) }
+            if stdout.is_none() {
+                Ok(())
+            } else {
+                stdout.call_method1("write", (String::from_utf8_lossy(bytes),)).map(drop)
+            }
         });
         if is_written { Ok(bytes.len()) } else { Err(std::io::Error::other("sys.stdout raised an exception")) }
     }

@@ -26,7 +26,7 @@ pub struct Search {
 type Parts<'py> = (Bound<'py, PyTuple>, Bound<'py, PyTuple>, String);
 
 impl Search {
-    pub fn new(solutions: Solutions, signal: Signal) -> Search {
+    pub(crate) fn new(solutions: Solutions, signal: Signal) -> Search {
         Search {
             variables: solutions.variables().iter().map(|name| name.to_string()).collect(),
             warnings: solutions.warnings().to_string(),
@@ -46,7 +46,9 @@ impl Search {
     fn advance<'py>(&self, py: Python<'py>) -> PyResult<Option<Parts<'py>>> {
         let mut solutions = match self.solutions.try_lock() {
             Ok(solutions) => solutions,
-            Err(TryLockError::WouldBlock) => return Err(PyValueError::new_err("this query is already looking for an answer")),
+            Err(TryLockError::WouldBlock) => {
+                return Err(PyValueError::new_err("this query is already looking for an answer"));
+            }
             Err(TryLockError::Poisoned(_)) => return Ok(None),
         };
         let Some(running) = solutions.as_mut() else { return Ok(None) };
@@ -59,7 +61,9 @@ impl Search {
         if !matches!(next, Some(Ok(_))) {
             (*solutions, _) = (None, self.take_budget());
         }
-        let Some((text, answer)) = next.transpose().map_err(|error| self.signal.raised(py, error))? else { return Ok(None) };
+        let Some((text, answer)) = next.transpose().map_err(|error| self.signal.raised(py, error))? else {
+            return Ok(None);
+        };
         let writer = Writer::new(py, &answer)?;
         Ok(Some((writer.terms(answer.values())?, writer.formulas(answer.constraints())?, text)))
     }

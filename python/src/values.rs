@@ -84,7 +84,10 @@ impl<'py> Reader<'py> {
             let coefficients = value.getattr("coefficients")?.try_iter()?.map(|item| Ok(integer(&item?)?.into()));
             let (coefficients, index) = (coefficients.collect::<PyResult<Vec<Rational>>>()?, value.getattr("index")?);
             let root = Real::root(&coefficients, index.extract::<usize>()?.saturating_add(1), &Budget::unlimited());
-            root.ok().flatten().map(Term::Number).ok_or_else(|| PyValueError::new_err("the polynomial has no such root"))
+            root.ok()
+                .flatten()
+                .map(Term::Number)
+                .ok_or_else(|| PyValueError::new_err("the polynomial has no such root"))
         } else if is("Record")? {
             self.record(value, depth)
         } else {
@@ -101,7 +104,8 @@ impl<'py> Reader<'py> {
     fn record(&mut self, value: &Object<'py>, depth: usize) -> PyResult<Term> {
         let (label, fields) = (self.term(&value.getattr("label")?, depth)?, value.getattr("features")?);
         let features = self.terms(&fields.call_method0("keys")?, depth)?;
-        let mut fields: Vec<_> = features.into_iter().zip(self.terms(&fields.call_method0("values")?, depth)?).collect();
+        let mut fields: Vec<_> =
+            features.into_iter().zip(self.terms(&fields.call_method0("values")?, depth)?).collect();
         let rank = |constant: &Term| match constant {
             Term::Number(number) => Some((0, Some(number.clone()), None)),
             Term::Tree(name, arguments) if arguments.is_empty() => Some((1, None, Some(name.clone()))),
@@ -110,8 +114,12 @@ impl<'py> Reader<'py> {
         };
         fields.sort_by_cached_key(|(feature, _)| rank(feature));
         let (features, arguments): (Vec<Term>, Vec<Term>) = fields.into_iter().unzip();
-        if features.iter().chain([&label]).any(|constant| rank(constant).is_none()) || features.windows(2).any(|pair| pair[0] == pair[1]) {
-            return Err(PyValueError::new_err("the label and the features of a record are constants, and the features differ"));
+        if features.iter().chain([&label]).any(|constant| rank(constant).is_none())
+            || features.windows(2).any(|pair| pair[0] == pair[1])
+        {
+            return Err(PyValueError::new_err(
+                "the label and the features of a record are constants, and the features differ",
+            ));
         }
         let is_positional = features.iter().zip(1..).all(|(feature, at)| *feature == Term::integer(at));
         Ok(match label {
@@ -170,10 +178,14 @@ impl<'py, 'a> Writer<'py, 'a> {
             }
             Term::Float(bits) => f64::from_bits(*bits).into_bound_py_any(self.py),
             Term::String(text) => self.class("String")?.call1((&**text,)),
-            Term::Tree(name, _) if matches!((&**name, term.arguments().len()), ("[]", 0) | ("[|]", 2)) => self.list(term),
+            Term::Tree(name, _) if matches!((&**name, term.arguments().len()), ("[]", 0) | ("[|]", 2)) => {
+                self.list(term)
+            }
             Term::Tree(name, arguments) if arguments.is_empty() => (&**name).into_bound_py_any(self.py),
             Term::Tree(name, arguments) => self.class("Term")?.call1((&**name, self.terms(&**arguments)?)),
-            Term::Apply(function, operands) => self.class("Expression")?.call1((function.name(), self.terms(&**operands)?)),
+            Term::Apply(function, operands) => {
+                self.class("Expression")?.call1((function.name(), self.terms(&**operands)?))
+            }
             Term::Record(shape, arguments) => {
                 let features = PyDict::new(self.py);
                 for (feature, value) in shape.features.iter().zip(self.terms(&**arguments)?) {
@@ -211,7 +223,8 @@ impl<'py, 'a> Writer<'py, 'a> {
         let mut words = Vec::new();
         value.write_words(&mut words);
         let bytes: Vec<u8> = words.iter().flat_map(|word| word.to_le_bytes()).collect();
-        let magnitude = self.py.get_type::<PyInt>().call_method1("from_bytes", (PyBytes::new(self.py, &bytes), "little"))?;
+        let magnitude =
+            self.py.get_type::<PyInt>().call_method1("from_bytes", (PyBytes::new(self.py, &bytes), "little"))?;
         if value.signum() < 0 { magnitude.neg() } else { Ok(magnitude) }
     }
 
@@ -228,7 +241,8 @@ impl<'py, 'a> Writer<'py, 'a> {
             Formula::Forall(..) => "forall",
         };
         let binders: Vec<Term> = formula.binders().iter().map(|var| Term::Var(*var)).collect();
-        let arguments = self.terms(formula.operands().chain(&binders))?.into_iter().chain(self.formulas(formula.children())?);
+        let arguments =
+            self.terms(formula.operands().chain(&binders))?.into_iter().chain(self.formulas(formula.children())?);
         self.class("Constraint")?.call1((name, PyTuple::new(self.py, arguments.collect::<Vec<_>>())?))
     }
 }

@@ -99,17 +99,28 @@ fn usual_width(rows: &[Record]) -> (usize, usize) {
         .unwrap_or((0, 0))
 }
 
-/// How many rows have the usual number of cells, if the rows make a table of more than one column.
+/// How well the rows make a table of more than one column, if they do at all. A row counts for it by being split, and
+/// again by having the usual number of cells.
 fn agreement(rows: &[Record]) -> Option<usize> {
     let first = rows.iter().position(|row| row.cells.len() > 1)?;
     let split: Vec<Record> = rows[first..].iter().filter(|row| row.cells.len() > 1).cloned().collect();
     let is_table = 2 * split.len() >= rows.len() - first && (split.len() > 1 || first == 0);
-    is_table.then(|| usual_width(&split).1)
+    is_table.then(|| 2 * split.len() - (rows.len() - first) + usual_width(&split).1)
+}
+
+/// Whether the commas in the later rows are all inside numbers, and there are some.
+fn has_decimal_commas(rows: &[Record]) -> bool {
+    let cells = rows[rows.len() / 2..].iter().flat_map(|row| &row.cells);
+    let mut with_commas = cells.filter(|cell| cell.text.contains(',')).peekable();
+    with_commas.peek().is_some() && with_commas.all(|cell| is_number(&cell.text))
 }
 
 fn find_delimiter(text: &str, start: usize) -> Result<u8, Remark> {
     let score = |(delimiter, name)| Some((agreement(&sample(text, start, delimiter).0)?, delimiter, name));
     let mut scores: Vec<_> = DELIMITERS.into_iter().filter_map(score).collect();
+    if scores.iter().any(|(_, other, _)| *other != b',' && has_decimal_commas(&sample(text, start, *other).0)) {
+        scores.retain(|(_, delimiter, _)| *delimiter != b',');
+    }
     scores.sort_by_key(|(score, ..)| std::cmp::Reverse(*score));
     match scores[..] {
         [(best, _, one), (second, _, other), ..] if best == second => Err(Remark::new(
@@ -161,6 +172,15 @@ fn find_header(text: &str, rows: &[Record], warnings: &mut Vec<Remark>) -> Resul
         } else if is_title || heads_numbers {
             return Err(either(at, below));
         }
+    }
+    // Names of groups of columns leave gaps, which the names below them fill.
+    if let [upper, lower, next, ..] = &rows[at..]
+        && upper.filled() < lower.filled()
+        && lower.filled() == lower.used()
+        && is_wordy(lower)
+        && !is_wordy(next)
+    {
+        return Err(either(at, at + 1));
     }
     check_header(&rows[at], rows.get(at + 1), line(at))?;
     Ok(at)

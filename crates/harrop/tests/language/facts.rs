@@ -65,6 +65,7 @@ fn every_way_of_saving_gives_the_same_facts() {
         format!("Parts, by price\n{semicolons}"),
         semicolons.replace(';', "\t"),
         semicolons.replace('.', ","),
+        format!("Parts, by price\n{}", semicolons.replace('.', ",").replace("price", "price, net").replace("12\n", "12,0\n")),
         semicolons.replace('.', ",").replace("1234", "1.234"),
         semicolons.replace('.', ",").replace("1234", "1\u{a0}234"),
     ];
@@ -121,6 +122,8 @@ fn a_faulty_row_is_an_error_with_its_line() {
     mentions(error("a,b\n\"x\ny\",1\n\nz\nw,2\n"), &["line 5 has 1 cell, but the row on line 1 has 2", "data.csv:5:1"]);
     mentions(error("a,b\r\nx,1\r\ny,2,3\r\n"), &["line 3 has 3 cells", "data.csv:3:5"]);
     mentions(error("a,b\nx,y,z\nu,v,w\n"), &["line 2 has 3 cells"]);
+    mentions(error("a;b\nx;1,5\ny;2,5;z\nw;3,5\n"), &["line 3 has 3 cells"]);
+    mentions(error("Part,,Size\na,b,c\nx,y,1\n"), &["on line 1 or on line 2"]);
     mentions(error("a,b,c\nx,y\n"), &["line 2 has 2 cells"]);
     mentions(error("name\nann\nSmith, J\nbob\ncy\n"), &["line 3 has 2 cells"]);
     mentions(error("a,b\nx,1\ny,\"2\nz,3\n"), &["this quote is never closed", "data.csv:3:3"]);
