@@ -5,7 +5,7 @@
 Fraction(1, 6)
 >>> disc = harrop.Program("disc(X, Y) :- X^2 + Y^2 =< 1.")
 >>> print(next(disc.query("forall(Y, Y^2 =< 1/2 => disc(X, Y))")))
-X^2 =< 0.5
+X^2 =< 1/2
 """
 
 from ._engine import __version__

@@ -10,7 +10,7 @@
 //!
 //! // For which X does the disc hold every Y with Y^2 =< 1/2?
 //! let answer = program.ask("forall(Y, Y^2 =< 1/2 => disc(X, Y))")?.next().unwrap()?;
-//! assert_eq!(program.show(&answer), "X^2 =< 0.5");
+//! assert_eq!(program.show(&answer), "X^2 =< 1/2");
 //!
 //! // Parameters go in as values, and answers come out as data.
 //! let three_fifths = Rational::new(3.into(), 5.into());

@@ -40,6 +40,7 @@ pub(crate) use globals::Globals;
 const TABLES: &[&[Builtin]] = &[
     aggregate::BUILTINS,
     crate::embed::BUILTINS,
+    crate::table::BUILTINS,
     arithmetic::BUILTINS,
     bounds::BUILTINS,
     characters::BUILTINS,

@@ -15,7 +15,7 @@ use super::question::{Prepared, Question, Solutions};
 use crate::database::{Database, PredicateId};
 use crate::error::Error;
 use crate::load::Loaded;
-use crate::machine::Machine;
+use crate::machine::{Execution, Machine};
 use crate::session::Session;
 use crate::term::{Symbols, Word};
 
@@ -51,6 +51,7 @@ struct Image {
     system: Arc<dyn ConstraintSystem>,
     systems: Vec<Arc<dyn ConstraintSystem>>,
     dialect: Dialect,
+    execution: Execution,
     operators: [Operators; 2],
     sources: Sources,
     loaded: Loaded,
@@ -115,7 +116,8 @@ impl Program {
         let image = &*self.0;
         let mut machine = Machine::new(image.database.clone(), image.symbols.clone());
         (machine.signature, machine.system) = (image.system.signature(), image.system.clone());
-        (machine.dialect, machine.operators) = (image.dialect, image.operators.clone());
+        (machine.dialect, machine.operators, machine.execution) =
+            (image.dialect, image.operators.clone(), image.execution);
         (machine.code.closures, machine.foreign) = (image.closures.clone(), image.foreign.definitions());
         let (sources, loaded, systems) = (image.sources.clone(), image.loaded.clone(), image.systems.clone());
         Session { sources, loaded, systems, ..Session::on(machine) }
@@ -166,6 +168,7 @@ impl Session {
             system: machine.system.clone(),
             systems: self.systems.clone(),
             dialect: machine.dialect,
+            execution: machine.execution,
             operators: machine.operators.clone(),
             sources: self.sources.clone(),
             loaded,

@@ -25,6 +25,7 @@ const FILES: &[&str] = &[
     include_str!("lists.pl"),
     include_str!("numbers.pl"),
     include_str!("system.pl"),
+    include_str!("table.pl"),
     include_str!("terms.pl"),
 ];
 

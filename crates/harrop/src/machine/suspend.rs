@@ -12,8 +12,16 @@ use crate::term::{Stored, Word, atoms};
 #[derive(PartialEq, Eq, Hash)]
 pub(crate) struct Skeleton {
     pub(crate) term: Stored,
-    /// The `forall` variables that act as constants: the place of each among the variables, and whether it is a number.
-    rigid: Box<[(usize, bool)]>,
+    /// Where some `forall` variables act as constants, how each variable stands to them. Otherwise empty.
+    prefix: Box<[Quantifier]>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+struct Quantifier {
+    /// How many of the rigid variables it may depend on, itself included.
+    level: u32,
+    /// For a rigid variable, whether it is a number.
+    rigid: Option<bool>,
 }
 
 /// What remains of a table's task once the call that is being made has an answer.
@@ -38,31 +46,43 @@ impl Machine {
     pub(crate) fn snapshot(&mut self, term: Word) -> Outcome<(Skeleton, Formula, Vec<Word>)> {
         let (term, variables) = self.heap.store(term);
         if variables.iter().all(|variable| variable.is_plain()) {
-            return Ok((Skeleton { term, rigid: Box::default() }, Formula::True, variables));
+            return Ok((Skeleton { term, prefix: Box::default() }, Formula::True, variables));
         }
-        let rigid = variables.iter().enumerate().filter(|(_, variable)| self.is_rigid(**variable));
-        let rigid = rigid.map(|(at, variable)| (at, self.is_numeric(*variable))).collect();
-        Ok((Skeleton { term, rigid }, self.constraint_on(&variables)?, variables))
+        let rigid = variables.iter().filter(|variable| self.is_rigid(**variable));
+        let mut levels: Vec<u32> = rigid.map(|variable| self.level_of(*variable)).collect();
+        levels.sort_unstable();
+        let quantifier = |variable: &Word| Quantifier {
+            level: levels.partition_point(|level| *level <= self.level_of(*variable)) as u32,
+            rigid: self.is_rigid(*variable).then(|| self.is_numeric(*variable)),
+        };
+        let prefix = if levels.is_empty() { Box::default() } else { variables.iter().map(quantifier).collect() };
+        Ok((Skeleton { term, prefix }, self.constraint_on(&variables)?, variables))
     }
 
     /// Leaves all scopes and assumptions behind, until backtracking, and makes an instance of a snapshot.
     ///
-    /// Its rigid variables become those of one new `forall`, inside which all its others lie. That allows no less than
-    /// the prefix that it was taken under, and the caller's unification with an answer restores the rest.
+    /// Its rigid variables become those of one new `forall`. The others keep their levels for unification, but to the
+    /// solver they lie inside it. That allows no less than the prefix of the call, which has its say over each answer.
     pub(super) fn isolate(&mut self, skeleton: &Skeleton, constraint: &Formula) -> Outcome<Option<Instance>> {
         self.assumptions.switch(std::mem::take(&mut self.context.assumed), 0);
         if self.guarded {
             self.open_scope(ScopeKind::Negation);
         }
-        if !skeleton.rigid.is_empty() {
+        let outside = self.heap.level;
+        let mut sorts: Vec<_> = skeleton.prefix.iter().filter_map(|own| Some((own.level, own.rigid?))).collect();
+        sorts.sort_unstable();
+        if !sorts.is_empty() {
             self.open_scope(ScopeKind::Forall);
         }
-        let universals =
-            skeleton.rigid.iter().map(|(_, real)| self.universal(*real)).collect::<Outcome<Vec<Word>>>()?;
+        let universals = sorts.into_iter().map(|(_, real)| self.universal(real)).collect::<Outcome<Vec<Word>>>()?;
         let term = self.heap.load(&skeleton.term);
         let variables = self.heap.variables(&[term]);
-        for ((at, _), universal) in skeleton.rigid.iter().zip(universals) {
-            self.unify(variables[*at], universal)?;
+        for (variable, Quantifier { level, rigid }) in variables.iter().zip(&skeleton.prefix) {
+            if rigid.is_some() {
+                self.unify(*variable, universals[*level as usize - 1])?;
+            } else {
+                self.heap.set(variable.address(), variable.with_payload(outside + level));
+            }
         }
         let satisfiable = *constraint == Formula::True || self.post_solved(constraint, variables.clone())?;
         Ok(satisfiable.then_some(Instance { term, variables }))

@@ -22,9 +22,16 @@ use rustc_hash::FxHashMap;
 
 pub(crate) use schedule::{Consumer, Generator, Task};
 
+use crate::builtins::{Builtin, Effect};
 use crate::compile::Address;
 use crate::database::PredicateId;
 use crate::machine::Skeleton;
+
+pub(crate) const BUILTINS: &[Builtin] = &[Builtin::new("abolish_all_tables", 0, |machine, _| {
+    machine.tables.note_any_change();
+    Ok(true)
+})
+.effect(Effect::Changes)];
 
 /// A table's place among the [`Tables`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

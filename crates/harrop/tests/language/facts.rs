@@ -65,7 +65,10 @@ fn every_way_of_saving_gives_the_same_facts() {
         format!("Parts, by price\n{semicolons}"),
         semicolons.replace(';', "\t"),
         semicolons.replace('.', ","),
-        format!("Parts, by price\n{}", semicolons.replace('.', ",").replace("price", "price, net").replace("12\n", "12,0\n")),
+        format!(
+            "Parts, by price\n{}",
+            semicolons.replace('.', ",").replace("price", "price, net").replace("12\n", "12,0\n")
+        ),
         semicolons.replace('.', ",").replace("1234", "1.234"),
         semicolons.replace('.', ",").replace("1234", "1\u{a0}234"),
     ];

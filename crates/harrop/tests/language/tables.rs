@@ -52,14 +52,19 @@ fn prolog_files_declare_tables_as_swi_prolog_does() {
         even(0).
         even(N) :- odd(M), M < 6, N is M + 1.
         odd(N) :- even(M), N is M + 1.
-        :- table fib/2.
+        :- table fib/2, noisy/0.
+        noisy :- write(run), tnot(even(1)).
         fib(N, F) :- N < 2, !, F = N.
         fib(N, F) :- A is N - 1, B is N - 2, fib(A, G), fib(B, H), F is G + H.
     ";
     check_in(
         Dialect::Prolog,
         program,
-        &[("odd(N)", "N = 1 | N = 3 | N = 5 | N = 7"), ("fib(90, F)", "F = 2880067194370816120")],
+        &[
+            ("odd(N)", "N = 1 | N = 3 | N = 5 | N = 7"),
+            ("noisy, noisy, abolish_all_tables, noisy", "runruntrue"),
+            ("fib(90, F)", "F = 2880067194370816120"),
+        ],
     );
     let refused = harrop::Session::new().load_text("program", ":- table path(_, _, min).", Dialect::Prolog);
     assert!(refused.unwrap_err().to_string().contains("tables with modes are not supported; declare `path/3`"));
@@ -181,10 +186,11 @@ fn a_clause_may_assume_the_same_clause_again() {
 #[test]
 fn forall_variables_may_occur_in_calls() {
     let program = "
-        :- table((of/2, nat/1, safe/1)).
+        :- table((of/2, nat/1, safe/1, same/3)).
         nat(z). nat(s(X)) :- nat(X).
         of(app(F, A), T) :- of(F, arrow(S, T)), of(A, S).
         safe(0).
+        same(X, Y, Verdict) :- (X = Y -> Verdict = yes ; Verdict = no).
         safe(N) :- N > 0, N < 3, forall(X, 0 < X < 1 => (safe(M), X + M < N, N - M = 1)).
     ";
     check_sets(
@@ -197,6 +203,8 @@ fn forall_variables_may_occur_in_calls() {
             ("forall([X, Y], edge(d, X) => double(a, Y))", "false"),
             ("forall(X, X = b => left(a, X))", "true"),
             ("forall([F, X], (of(F, arrow(a, b)), of(X, a)) => of(app(F, X), T))", "T = b"),
+            ("forall(X, same(X, _Outer, V))", "V = no"),
+            ("forall(X, exists(Inner, same(X, Inner, V)))", "V = yes"),
             ("safe(N)", "N = 0 | N = 1 | N = 2"),
         ],
     );

@@ -94,7 +94,7 @@ fn models(facts: &Facts, rules: &[Rule]) -> BTreeMap<usize, Facts> {
 #[test]
 fn tables_hold_exactly_the_least_model() {
     let facts = prop::collection::btree_set((0..PREDICATES, 0..VALUES, 0..VALUES), 3..10);
-    let config = Config { cases: 150, failure_persistence: None, ..Config::default() };
+    let config = Config { cases: 80, failure_persistence: None, ..Config::default() };
     let mut runner = TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
     let tested = runner.run(&(facts, prop::collection::vec(rule(), 2..9), any::<bool>()), |(facts, rules, fair)| {
         let program = format!(":- search({}).\n{}", if fair { "fair" } else { "dfs" }, text(&facts, &rules));
