@@ -108,16 +108,14 @@ fn agreement(rows: &[Record]) -> Option<usize> {
     is_table.then(|| 2 * split.len() - (rows.len() - first) + usual_width(&split).1)
 }
 
-/// Whether the commas in the later rows are all inside numbers, and there are some.
 fn has_decimal_commas(rows: &[Record]) -> bool {
-    let cells = rows[rows.len() / 2..].iter().flat_map(|row| &row.cells);
-    let mut with_commas = cells.filter(|cell| cell.text.contains(',')).peekable();
-    with_commas.peek().is_some() && with_commas.all(|cell| is_number(&cell.text))
+    rows.iter().flat_map(|row| &row.cells).any(|cell| cell.text.contains(',') && is_number(&cell.text))
 }
 
 fn find_delimiter(text: &str, start: usize) -> Result<u8, Remark> {
     let score = |(delimiter, name)| Some((agreement(&sample(text, start, delimiter).0)?, delimiter, name));
     let mut scores: Vec<_> = DELIMITERS.into_iter().filter_map(score).collect();
+    // Where another delimiter leaves numbers with commas in them, the commas only seem to split the rows.
     if scores.iter().any(|(_, other, _)| *other != b',' && has_decimal_commas(&sample(text, start, *other).0)) {
         scores.retain(|(_, delimiter, _)| *delimiter != b',');
     }
