@@ -11,6 +11,7 @@ mod machine;
 mod negation;
 mod optimising;
 mod reference;
+mod proofs;
 mod scopes;
 mod search;
 mod streams;

@@ -3,14 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use harrop_algebra::{Budget, Stop};
-use harrop_logic::{Binder, ConstraintSystem, Formula, Goal, Sort, Term, Var};
+use harrop_logic::{Binder, Clause, ConstraintSystem, Formula, Goal, Sort, Term, Var};
 use harrop_syntax::Span;
 use rustc_hash::FxHashMap;
 
 use super::clash::Reading;
 use crate::bindings::{Bindings, Content, Only, Policy};
 use crate::build::{Record, Replay};
-use crate::derivation::{Backchain, Claim, Member, have_same_predicate};
+use crate::derivation::{Backchain, Claim, Frame, Member, have_same_predicate};
 use crate::proof::{Outcome, Rule};
 
 /// How many of the last constraints are kept as they are written.
@@ -25,11 +25,13 @@ pub(super) struct Attempt<'a> {
     pub(super) bindings: Bindings<'a>,
     /// The innermost scope that was open at the last choice.
     pub(super) last_scope: usize,
-    /// How many clauses the goal at the end has, if it is a call that clauses prove.
-    pub(super) candidates: Option<usize>,
+    /// The clauses for the goal at the end, if it is a call that clauses prove.
+    pub(super) candidates: Option<Candidates<'a>>,
     /// The scope of each existential variable.
     existentials: FxHashMap<Var, usize>,
 }
+
+pub(super) type Candidates<'p> = Vec<(&'p Clause, Frame)>;
 
 pub(super) struct Leaf {
     pub(super) formula: Formula,
@@ -74,9 +76,9 @@ impl Policy for Local<'_> {
 }
 
 impl<'a> Attempt<'a> {
-    pub(super) fn of<'p>(
-        replay: &mut Replay<'p>,
-        record: &'p Record,
+    pub(super) fn of(
+        replay: &mut Replay<'a>,
+        record: &'a Record,
         system: &dyn ConstraintSystem,
         budget: &'a Budget,
     ) -> Outcome<Attempt<'a>> {
@@ -145,12 +147,12 @@ impl<'a> Attempt<'a> {
         }
         attempt.put_values_in()?;
         if let Some(open) = replay.open
-            && let Some((formula, count)) = heads(replay, record)
+            && let Some((formula, candidates)) = heads(replay, record)
         {
             let (formula, scope) =
                 (attempt.with_values(&formula), open.parent.and_then(|parent| inner[parent]).unwrap_or(0));
             attempt.leaves.push(Leaf { formula, kind: Kind::Stuck, scope, span: open.claim.span(), line: open.parent });
-            attempt.candidates = Some(count);
+            attempt.candidates = Some(candidates);
         }
         Ok(attempt)
     }
@@ -246,8 +248,8 @@ impl<'a> Attempt<'a> {
     }
 }
 
-/// That the call at the end of a replay matches some head, and how many there are.
-fn heads<'p>(replay: &mut Replay<'p>, record: &'p Record) -> Option<(Formula, usize)> {
+/// That the call at the end of a replay matches some head, and the clauses with those heads.
+fn heads<'p>(replay: &mut Replay<'p>, record: &'p Record) -> Option<(Formula, Candidates<'p>)> {
     let open = replay.open?;
     let Claim::Goal(Goal::Call(call), caller) = open.claim else { return None };
     let listing =
@@ -262,5 +264,5 @@ fn heads<'p>(replay: &mut Replay<'p>, record: &'p Record) -> Option<(Formula, us
         let (variables, used) = derivation.variant(Backchain { call, caller, clause, frame });
         sides.push(Formula::exists(variables, derivation.as_constraint(Claim::Match(used)).ok()?.body()));
     }
-    Some((Formula::or(sides), clauses.len()))
+    Some((Formula::or(sides), clauses))
 }

@@ -46,7 +46,9 @@ pub(super) fn find(
         let (mut shown, others): (Vec<Var>, Vec<Var>) =
             body.free_variables().into_iter().partition(|var| own.contains(var));
         let whole = Formula::forall(own, attempt.antecedent(scope, &plain).implies(body.clone()));
-        if shown.is_empty() || is_satisfiable(Formula::and([context.clone(), whole]))? {
+        // Where the goal cannot hold for any value, the `forall` is not to blame.
+        let can_hold = || is_satisfiable(Formula::and([attempt.formula(&outside, &around), body.clone()]));
+        if shown.is_empty() || is_satisfiable(Formula::and([context.clone(), whole]))? || !can_hold()? {
             continue;
         }
         shown.sort_unstable();

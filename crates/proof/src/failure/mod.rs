@@ -20,6 +20,8 @@ use clash::{Clash, Reading};
 /// How many calls and constraints a failure names at most. They are the last ones.
 const MOST_CALLS: usize = 5;
 const MOST_CONSTRAINTS: usize = 10;
+/// How many heads it names, and how many constraints that keep a call from them. Of more it names none.
+const MOST_HEADS: usize = 4;
 
 /// Why one branch of a search came to nothing.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -28,6 +30,8 @@ pub struct Failure {
     pub calls: Vec<Cited>,
     /// The goal that could not go on, in a sentence, if that was no constraint.
     pub stuck: Option<Cited>,
+    /// The heads that it does not match, if there are only a few.
+    pub heads: Vec<Cited>,
     /// The assumed constraints that bear on the clash.
     pub assumptions: Vec<Cited>,
     /// Constraints that cannot all hold. Unless there are hundreds, none of them can be left out.
@@ -76,17 +80,24 @@ pub fn why_not(
     if let Some(open) = replay.open.filter(|_| is_stuck) {
         let goal = wording.instance(open.claim, &mut derivation.renamings, &mut values)?;
         let text = match open.claim {
-            Claim::Goal(Goal::Call(_), _) if attempt.candidates == Some(0) => format!("{goal} has no clause"),
+            Claim::Goal(Goal::Call(_), _) if attempt.candidates.as_ref().is_some_and(Vec::is_empty) => format!("{goal} has no clause"),
             Claim::Goal(Goal::Call(_), _) if attempt.candidates.is_some() => format!("no clause matches {goal}"),
             Claim::Goal(Goal::Suppose(..), _) => format!("{goal} has no proof, even where its assumption is false"),
             _ => format!("{goal} fails"),
         };
         failure.stuck = Some(Cited { text, source: style.place(open.claim.span()) });
+        for (clause, frame) in attempt.candidates.iter().filter(|clauses| clauses.len() <= MOST_HEADS).flatten() {
+            let text = wording.head(&clause.head, *frame, &mut derivation.renamings, &mut values)?;
+            failure.heads.push(Cited { text, source: style.place(clause.span) });
+        }
     }
     let Some(clash) = clash else { return Ok(failure) };
     let renamings = &derivation.renamings;
-    let cited: Vec<usize> =
+    let mut cited: Vec<usize> =
         clash.leaves.iter().copied().filter(|leaf| attempt.leaves[*leaf].kind != Kind::Stuck).collect();
+    if is_stuck && cited.len() > MOST_HEADS {
+        cited.clear();
+    }
     failure.omitted[1] = cited.len().saturating_sub(MOST_CONSTRAINTS);
     let scopes = attempt.scopes_of(&clash.leaves);
     for scope in scopes.iter().rev().take(MOST_CONSTRAINTS).rev().map(|scope| &attempt.scopes[*scope]) {
@@ -97,9 +108,9 @@ pub fn why_not(
     }
     for leaf in cited[failure.omitted[1]..].iter().map(|leaf| &attempt.leaves[*leaf]) {
         let origin = match leaf.kind {
-            Kind::Head => Some("the head"),
+            Kind::Head => Some("from the head"),
             Kind::Vacuous => Some("the goal under this assumption has no other answer"),
-            Kind::Observed => Some("the result of the goal"),
+            Kind::Observed => Some("from the goal"),
             Kind::Constraint | Kind::Stuck => None,
         };
         let source = match (origin, style.place(leaf.span)) {
@@ -152,6 +163,7 @@ impl fmt::Display for Failure {
         self.calls.iter().try_for_each(|call| writeln!(out, "in {call}"))?;
         self.assumptions.iter().try_for_each(|assumption| writeln!(out, "assuming {assumption}"))?;
         self.stuck.iter().try_for_each(|stuck| writeln!(out, "{stuck}"))?;
+        self.heads.iter().try_for_each(|head| writeln!(out, "  there is {head}"))?;
         match (self.clash.len(), &self.stuck) {
             (0, Some(_)) => {}
             (0, None) => writeln!(out, "the constraints so far can hold, but the search went no further")?,

@@ -181,6 +181,14 @@ impl<'a> Wording<'a> {
         Ok(self.written(&reify_term(&atom), WHOLE, renamings))
     }
 
+    /// The head of a clause that has not been used, with the values of its free variables put in.
+    pub(crate) fn head(&mut self, atom: &Atom, frame: Frame, renamings: &mut Renamings, bindings: &mut Bindings) -> Result<String, Stop> {
+        if variables_of(&head(atom)).any(|var| renamings.get(frame, var).is_some()) {
+            return self.atom(atom, frame, renamings, bindings);
+        }
+        Ok(self.write(&head(atom), WHOLE, renamings.source_names(frame)))
+    }
+
     pub(crate) fn with_values(
         &mut self,
         written: &syntax::Term,
