@@ -2,6 +2,7 @@
 #![cfg(unix)]
 
 mod docs;
+mod explain;
 mod encodings;
 mod examples;
 mod facts;

@@ -10,8 +10,8 @@ use harrop_logic::{ConstraintSystem, Formula, SolveError, Sort, Term, Var};
 use rustc_hash::FxHashMap;
 
 use super::Replay;
-use crate::bindings::{AnyVariable, Bindings, Content, Policy, groups};
-use crate::derivation::{Derivation, Member, Renamings};
+use crate::bindings::{AnyVariable, Bindings, Content, Memo, Policy, groups};
+use crate::derivation::{Claim, Derivation, Member, Renamings};
 use crate::proof::{Outcome, Rule, Witness};
 
 /// The work that may go into finding values that only make a proof easier to read.
@@ -48,6 +48,8 @@ struct Unknowns<'a, 'p> {
     /// The depth of each variable of a `∀R`.
     universals: FxHashMap<Var, usize>,
     barrier: usize,
+    /// While a call is matched with a head: the depth of the `∃R` for the clause's variables.
+    matching: Option<usize>,
     renamings: &'a mut Renamings<'p>,
 }
 
@@ -67,7 +69,7 @@ struct Solver<'a, 'p> {
 pub(super) fn choose(replay: &mut Replay, system: &dyn ConstraintSystem, budget: &Budget) -> Outcome<()> {
     let Derivation { lines, entries, renamings, .. } = &mut replay.derivation;
     let (owners, universals, watchers, placed) = Default::default();
-    let unknowns = Unknowns { owners, universals, barrier: 0, renamings };
+    let unknowns = Unknowns { owners, universals, barrier: 0, matching: None, renamings };
     let bindings = Bindings::new(system, budget);
     let mut solver = Solver { bindings, unknowns, scopes: vec![Scope::default()], watchers, placed, system, budget };
     if let Member::Constraint(answer) = &entries[0].member {
@@ -107,7 +109,9 @@ pub(super) fn choose(replay: &mut Replay, system: &dyn ConstraintSystem, budget:
                 solver.open(depth, &[], assumed.clone())?;
             }
             rule => {
+                solver.unknowns.matching = matches!(line.sequent.claim, Claim::Match(_)).then(|| depth - 2);
                 obligation.iter().try_for_each(|obligation| solver.post(&obligation.formula()))?;
+                solver.unknowns.matching = None;
                 if matches!(rule, Rule::Suppose { .. }) {
                     refuted_above = depth;
                 }
@@ -120,9 +124,10 @@ pub(super) fn choose(replay: &mut Replay, system: &dyn ConstraintSystem, budget:
     for (var, owner) in solver.unknowns.owners.iter().filter(|(var, _)| !solver.bindings.is_bound(**var)) {
         guests.entry(owner.step).or_default().push(*var);
     }
+    let memo = &mut Memo::default();
     for (number, step) in replay.steps.iter_mut().enumerate() {
         if let Rule::Exists(witness) = &mut step.rule {
-            *witness = solver.witness(number, &witness.variables, guests.remove(&number).unwrap_or_default())?;
+            *witness = solver.witness(number, &witness.variables, guests.remove(&number).unwrap_or_default(), memo)?;
         }
     }
     Ok(())
@@ -261,10 +266,10 @@ impl Solver<'_, '_> {
     }
 
     /// `owned` are the unknowns that this step introduces, whichever step they stem from.
-    fn witness(&mut self, step: usize, declared: &[Var], mut owned: Vec<Var>) -> Outcome<Witness> {
+    fn witness(&mut self, step: usize, declared: &[Var], mut owned: Vec<Var>, memo: &mut Memo) -> Outcome<Witness> {
         let (mut variables, mut parts) = (Vec::new(), Vec::new());
         for &var in declared {
-            let value = self.bindings.resolve(&var.into())?;
+            let value = self.bindings.resolve_with(&var.into(), true, memo)?;
             let has_moved =
                 value == var.into() && self.unknowns.owners.get(&var).is_some_and(|owner| owner.step != step);
             let renamings = &mut self.unknowns.renamings;
@@ -310,6 +315,11 @@ impl Unknowns<'_, '_> {
 impl Policy for Unknowns<'_, '_> {
     fn open(&mut self, variables: &[Var]) {
         self.owners.extend(variables.iter().map(|var| (*var, NOBODY)));
+    }
+
+    /// Nothing at hand is younger than these, so nothing has to move.
+    fn is_free(&self, var: Var) -> bool {
+        self.owners.get(&var).is_some_and(|owner| *owner == NOBODY || Some(owner.depth) == self.matching)
     }
 
     fn bind(&mut self, var: Var, term: &Term, content: &Content, pending: &mut Vec<Formula>) -> Option<Term> {

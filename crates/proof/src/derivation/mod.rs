@@ -7,8 +7,8 @@
 mod renaming;
 mod rules;
 
-use harrop_algebra::Budget;
-use harrop_logic::{Atom, Clause, Formula, Goal, Sort, Var};
+use harrop_algebra::{Budget, grow};
+use harrop_logic::{Atom, Clause, Formula, Goal, Sort, Term, Var};
 use harrop_syntax::{Name, Span};
 use rustc_hash::FxHashMap;
 
@@ -29,6 +29,8 @@ pub(crate) struct Derivation<'p> {
     path: Vec<usize>,
     variables: FxHashMap<Var, usize>,
     hypotheses: FxHashMap<Hypothesis, usize>,
+    /// For an argument list, an entry that has all its variables in scope. The term keeps the address in use.
+    scoped: FxHashMap<*const Term, (Term, usize)>,
     budget: &'p Budget,
 }
 
@@ -169,6 +171,7 @@ impl<'p> Derivation<'p> {
             clauses,
             path: vec![0],
             hypotheses: FxHashMap::default(),
+            scoped: FxHashMap::default(),
             budget,
         })
     }
@@ -206,6 +209,25 @@ impl<'p> Derivation<'p> {
 
     fn is_in_force(&self, entry: usize) -> bool {
         self.path.get(self.entries[entry].depth) == Some(&entry)
+    }
+
+    fn is_in_scope(&mut self, term: &Term) -> bool {
+        self.newest_needed(term).is_some()
+    }
+
+    /// The entry in force that came last among those of the term's variables; none if one has no such entry.
+    fn newest_needed(&mut self, term: &Term) -> Option<usize> {
+        let (arguments, is_in_force) = (term.arguments(), |entry: &usize| self.is_in_force(*entry));
+        if let Term::Var(var) = term {
+            return self.variables.get(var).copied().filter(is_in_force);
+        }
+        if let Some(entry) = self.scoped.get(&arguments.as_ptr()).map(|(_, entry)| *entry).filter(is_in_force) {
+            return Some(entry);
+        }
+        let newest =
+            arguments.iter().try_fold(0, |newest, part| Some(grow(|| self.newest_needed(part))?.max(newest)))?;
+        self.scoped.insert(arguments.as_ptr(), (term.clone(), newest));
+        Some(newest)
     }
 
     fn enter(&mut self, context: usize) {

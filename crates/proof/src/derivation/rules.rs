@@ -220,10 +220,20 @@ impl<'p> Inference<'_, 'p> {
         Ok(self.derivation.renamings.extended(frame, pairs))
     }
 
+    /// The formula with new bound variables, if its free ones are all in scope.
     fn in_scope(&mut self, formula: &Formula) -> Fit<Formula> {
-        let Derivation { renamings, variables, entries, path, .. } = &mut *self.derivation;
-        let allowed = |var| variables.get(&var).is_some_and(|entry| path.get(entries[*entry].depth) == Some(entry));
-        Ok(renamings.own_formula(formula, &allowed).ok_or("the constraint has a variable that is not in scope")?)
+        let derivation = &mut *self.derivation;
+        let checked = |part: &Formula| {
+            if matches!(part, Formula::Equal(..)) {
+                return part.operands().all(|term| derivation.is_in_scope(term)).then(|| part.clone());
+            }
+            let Derivation { renamings, variables, entries, path, .. } = &mut *derivation;
+            renamings.own_formula(part, &|var| {
+                variables.get(&var).is_some_and(|entry| path.get(entries[*entry].depth) == Some(entry))
+            })
+        };
+        let parts: Option<Vec<Formula>> = formula.conjuncts().iter().map(checked).collect();
+        Ok(Formula::and(parts.ok_or("the constraint has a variable that is not in scope")?))
     }
 
     /// The clause written first is tried first, so it counts as the newest.

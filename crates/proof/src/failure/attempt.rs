@@ -162,7 +162,8 @@ impl<'a> Attempt<'a> {
         let mut early = std::mem::take(&mut self.leaves);
         let late = early.split_off(early.len().saturating_sub(KEPT_LEAVES));
         for leaf in early {
-            let (mark, mut local) = (self.bindings.mark(), Local { existentials: &mut self.existentials, scope: leaf.scope });
+            let (mark, mut local) =
+                (self.bindings.mark(), Local { existentials: &mut self.existentials, scope: leaf.scope });
             let left_over = Formula::and(self.bindings.post(&leaf.formula, &mut local)?);
             match left_over {
                 Formula::True => {}

@@ -80,7 +80,9 @@ pub fn why_not(
     if let Some(open) = replay.open.filter(|_| is_stuck) {
         let goal = wording.instance(open.claim, &mut derivation.renamings, &mut values)?;
         let text = match open.claim {
-            Claim::Goal(Goal::Call(_), _) if attempt.candidates.as_ref().is_some_and(Vec::is_empty) => format!("{goal} has no clause"),
+            Claim::Goal(Goal::Call(_), _) if attempt.candidates.as_ref().is_some_and(Vec::is_empty) => {
+                format!("{goal} has no clause")
+            }
             Claim::Goal(Goal::Call(_), _) if attempt.candidates.is_some() => format!("no clause matches {goal}"),
             Claim::Goal(Goal::Suppose(..), _) => format!("{goal} has no proof, even where its assumption is false"),
             _ => format!("{goal} fails"),

@@ -1,5 +1,7 @@
 //! Goals, clauses and constraints of a proof as text, with a name of its own for each variable.
 
+use std::convert::Infallible;
+
 use harrop_algebra::Stop;
 use harrop_logic::{Atom, Formula, Goal, Term, Var, data_term, reify_clause, reify_formula, reify_goal, reify_term};
 use harrop_syntax::{self as syntax, Dialect, Name, TermKind, WriteOptions, write};
@@ -176,13 +178,19 @@ impl<'a> Wording<'a> {
         else {
             return self.with_values(&head(atom), frame, renamings, bindings);
         };
-        let arguments = arguments.iter().map(|term| Ok(abridged(&bindings.resolve(term)?)));
+        let arguments = arguments.iter().map(|term| value(term, bindings));
         let atom = Term::tree(atom.name.clone(), arguments.collect::<Result<Vec<_>, Stop>>()?);
         Ok(self.written(&reify_term(&atom), WHOLE, renamings))
     }
 
     /// The head of a clause that has not been used, with the values of its free variables put in.
-    pub(crate) fn head(&mut self, atom: &Atom, frame: Frame, renamings: &mut Renamings, bindings: &mut Bindings) -> Result<String, Stop> {
+    pub(crate) fn head(
+        &mut self,
+        atom: &Atom,
+        frame: Frame,
+        renamings: &mut Renamings,
+        bindings: &mut Bindings,
+    ) -> Result<String, Stop> {
         if variables_of(&head(atom)).any(|var| renamings.get(frame, var).is_some()) {
             return self.atom(atom, frame, renamings, bindings);
         }
@@ -200,7 +208,7 @@ impl<'a> Wording<'a> {
         for var in variables_of(written) {
             if let std::collections::hash_map::Entry::Vacant(entry) = values.entry(var) {
                 let own = renamings.get(frame, var).unwrap_or_else(|| renamings.fresh_for(frame, [var].into_iter())[0]);
-                entry.insert(abridged(&bindings.resolve(&own.into())?));
+                entry.insert(value(&own.into(), bindings)?);
             }
         }
         let instance = data_term(written, Dialect::Harrop).substitute(&mut |var| values.get(&var).cloned());
@@ -240,16 +248,22 @@ fn variables_of(term: &syntax::Term) -> impl Iterator<Item = Var> {
 }
 
 fn abridged(term: &Term) -> Term {
-    fn within(term: &Term, room: &mut usize) -> Term {
-        if term.arguments().is_empty() {
-            *room = room.saturating_sub(1);
-            return term.clone();
-        }
-        if *room == 0 {
-            return Term::atom("...");
-        }
-        *room -= 1;
-        term.with_arguments(term.arguments().iter().map(|argument| within(argument, room)).collect::<Vec<_>>())
+    let Ok(shown) = within::<Infallible>(term, &mut { LONGEST_TERM }, &mut |term| Ok(term.clone()));
+    shown
+}
+
+/// As much of a term's value as is shown.
+fn value(term: &Term, bindings: &mut Bindings) -> Result<Term, Stop> {
+    within(term, &mut { LONGEST_TERM }, &mut |term| bindings.root(term))
+}
+
+/// The first parts of a term, each as `root` gives it.
+fn within<E>(term: &Term, room: &mut usize, root: &mut dyn FnMut(&Term) -> Result<Term, E>) -> Result<Term, E> {
+    let term = root(term)?;
+    if *room == 0 && !term.arguments().is_empty() {
+        return Ok(Term::atom("..."));
     }
-    within(term, &mut { LONGEST_TERM })
+    *room = room.saturating_sub(1);
+    let arguments = term.arguments().iter().map(|argument| within(argument, room, root));
+    Ok(term.with_arguments(arguments.collect::<Result<Vec<_>, E>>()?))
 }

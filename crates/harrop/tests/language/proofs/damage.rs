@@ -54,8 +54,12 @@ fn stronger_conclusion(proof: &mut Proof, _: &mut Random) -> Option<()> {
 
 fn captured_variable(proof: &mut Proof, random: &mut Random) -> Option<()> {
     proof.question.free.first()?;
-    let step = pick(proof, random, |step| matches!(step.rule, Rule::Forall(_) | Rule::Exists(_) | Rule::ForallLeft(..)))?;
-    if let Rule::Forall(variables) | Rule::Exists(Witness { variables, .. }) | Rule::ForallLeft(_, Witness { variables, .. }) = &mut proof.steps[step].rule {
+    let step =
+        pick(proof, random, |step| matches!(step.rule, Rule::Forall(_) | Rule::Exists(_) | Rule::ForallLeft(..)))?;
+    if let Rule::Forall(variables)
+    | Rule::Exists(Witness { variables, .. })
+    | Rule::ForallLeft(_, Witness { variables, .. }) = &mut proof.steps[step].rule
+    {
         variables[0] = Var(0);
     }
     Some(())
@@ -137,7 +141,8 @@ fn a_refusal_names_the_step_and_the_condition() {
         "step 1: the constraint has a variable that is not in scope"
     );
     for origin in [Origin::Program, Origin::Library, Origin::Asserted, Origin::Call(Dialect::Harrop)] {
-        let weakened = |proof: &mut Proof| (proof.clauses[0].clause.body, proof.clauses[0].origin) = (Goal::TRUE, origin);
+        let weakened =
+            |proof: &mut Proof| (proof.clauses[0].clause.body, proof.clauses[0].origin) = (Goal::TRUE, origin);
         assert_eq!(refusal(session, IN_THE_DISC, weakened), "step 3: the program has no such clause of disc/2");
     }
     assert_eq!(

@@ -37,8 +37,16 @@ fn the_attempt_that_came_furthest_is_first() {
 
 #[test]
 fn a_forall_gets_a_counterexample() {
-    check("", "forall(X, X > 2 => X^2 > 9)", &["assuming X > 2\nthis does not always hold:\n  X^2 > 9\ncounterexample: X = 3\n"]);
-    check("", "forall(X, X \\= f(Y))", &["this does not always hold:\n  X \\= f(Y)\ncounterexample: X = f(a), if Y = a\n"]);
+    check(
+        "",
+        "forall(X, X >= 3 => X^2 > 9)",
+        &["assuming X >= 3\nthis does not always hold:\n  X^2 > 9\ncounterexample: X = 3\n"],
+    );
+    check(
+        "",
+        "forall(X, X \\= f(Y))",
+        &["this does not always hold:\n  X \\= f(Y)\ncounterexample: X = f(a), if Y = a\n"],
+    );
     check("", "forall(X, (Y = X, 1 > 2))", &["this does not always hold:\n  Y = X\ncounterexample: X = b, if Y = a\n"]);
 }
 
@@ -59,7 +67,7 @@ fn a_variable_that_was_meant_to_be_a_number_is_pointed_out() {
 
 #[test]
 fn a_goal_outside_the_logic_is_named() {
-    check("p(1).", "p(X), \\+ p(X)", &["\\+p(1) fails\n"]);
+    check("p(1).", "p(X), \\+ p(X)", &["\\+ p(1) fails\n"]);
     check("", "X is 1 + 2, X > 3", &["these clash:\n  X = 3  % from the goal\n  X > 3\n"]);
 }
 

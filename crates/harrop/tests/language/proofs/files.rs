@@ -15,7 +15,8 @@ const ITS_PROGRAM: &str = include_str!("version-1.hhc");
 fn a_proof_of_version_1_still_verifies() {
     let (mut session, budget) = (session(ITS_PROGRAM, Dialect::Harrop), Budget::unlimited());
     let proofs = proof::read_json(VERSION_1, &budget).unwrap();
-    let trusted: Vec<usize> = proofs.iter().map(|proof| session.verify(proof, &budget).unwrap().trusted.len()).collect();
+    let trusted: Vec<usize> =
+        proofs.iter().map(|proof| session.verify(proof, &budget).unwrap().trusted.len()).collect();
     assert_eq!(trusted, [0, 0, 3, 0, 0, 3]);
 }
 
@@ -31,12 +32,16 @@ fn a_file_that_is_no_proof_says_why() {
     assert!(refusal(r#"{"format": "harrop-proof", "version": 2}"#).contains("version 2"));
     assert!(refusal(&VERSION_1.replacen(r#""1/2""#, r#""1/0""#, 1)).contains("no number"));
     assert!(refusal(&VERSION_1.replacen(r#""X""#, r#""X, true""#, 1)).contains("no name of a variable"));
-    assert!(refusal(&format!(r#"{{"format": "harrop-proof", "version": 1, "proofs": {}"#, "[".repeat(100_000))).contains("no saved proof"));
+    assert!(
+        refusal(&format!(r#"{{"format": "harrop-proof", "version": 1, "proofs": {}"#, "[".repeat(100_000)))
+            .contains("no saved proof")
+    );
 }
 
 #[test]
 fn any_number_in_a_file_may_be_wrong() {
-    let (mut session, budget, mut random) = (session(ITS_PROGRAM, Dialect::Harrop), Budget::unlimited(), Random::new(1));
+    let (mut session, budget, mut random) =
+        (session(ITS_PROGRAM, Dialect::Harrop), Budget::unlimited(), Random::new(1));
     let mut refused = 0;
     for proof in proof::read_json(VERSION_1, &budget).unwrap() {
         let text = proof::write_json(&[proof]);
@@ -68,7 +73,14 @@ fn smtlib_denies_each_entailment_in_turn() {
     let mut session = session("inverse(X, 1/X).", Dialect::Harrop);
     let proofs = proofs(&mut session, "forall(X, X > 0 => exists(Y, inverse(X, Y))), Z = f(a)", 1);
     let script = proof::smtlib(&proofs, &**session.system(), &Budget::unlimited()).unwrap();
-    assert_eq!(script.matches("(check-sat)").count(), session.verify(&proofs[0], &Budget::unlimited()).unwrap().entailments);
+    assert_eq!(
+        script.matches("(check-sat)").count(),
+        session.verify(&proofs[0], &Budget::unlimited()).unwrap().entailments
+    );
     assert_eq!(script.matches('(').count(), script.matches(')').count());
-    assert!(script.contains(" Real)\n") && script.contains("(distinct v") && script.contains("(define-fun t1 () Value (tree "));
+    assert!(
+        script.contains(" Real)\n")
+            && script.contains("(distinct v")
+            && script.contains("(define-fun t1 () Value (tree ")
+    );
 }

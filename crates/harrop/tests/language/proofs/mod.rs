@@ -29,7 +29,7 @@ fn proofs_of(session: &mut Session, query: &Query, most: usize) -> Vec<Proof> {
         found.push(answer);
     }
     let plain: Result<Vec<Answer>, _> = session.solve(query, &Options::default()).unwrap().take(most).collect();
-    assert_eq!(plain.unwrap().len(), found.len(), "{}", query.text());
+    assert_eq!(plain.unwrap(), found, "{}", query.text());
     proofs
 }
 
@@ -148,7 +148,13 @@ fn assumed_clauses_are_told_apart() {
 fn vacuous_answers_have_proofs() {
     check(
         ":- dynamic(never/0). p(b). loop(X) :- loop(X). loop(X) :- never ; exists(Y:real, (r(Y) => r(X))).",
-        &["X = a => p(X)", "false => loop(1)", "(X = a => p(Y)), X = c", "forall(X, (X > 0, X < 0) => p(X))", "false => member(a, [])"],
+        &[
+            "X = a => p(X)",
+            "false => loop(1)",
+            "(X = a => p(Y)), X = c",
+            "forall(X, (X > 0, X < 0) => p(X))",
+            "false => member(a, [])",
+        ],
     );
 }
 
@@ -185,13 +191,13 @@ fn steps_outside_the_logic_are_listed() {
         &[
             ("first(X), Y is X + 1, write(Y)", &["!", "2 is 1 + 1", "write(2)"]),
             ("not(p(X)), X > 0", &["not(p(X))"]),
-            ("\\+ p(3), (p(4) -> X = a ; X = b)", &["\\+p(3)", "\\+p(4)"]),
+            ("\\+ p(3), (p(4) -> X = a ; X = b)", &["\\+ p(3)", "\\+ p(4)"]),
             ("findall(_X, p(_X), L)", &["findall(_X, p(_X), [1, 2])"]),
             ("q(Y) => not(q(a))", &["not(q(a))"]),
             ("forall(X, X > 0 => not(p(-X)))", &["not(p(-X))"]),
             ("X > 1, between(1, 3, X)", &["between(1, 3, 2)"]),
             ("catch(throw(oops), E, p(X))", &["catch(throw(oops), oops, p(1))"]),
-            ("seen(old), assertz(seen(new)), seen(new)", &["assertz(seen(new))", "seen(new)"]),
+            ("seen(old), assertz(seen(new)), once(seen(new))", &["assertz(seen(new))", "seen(new)"]),
             ("reach(a, a), edge(a, X)", &["reach(a, a)"]),
         ],
     );
@@ -206,7 +212,7 @@ fn prolog_programs_have_proofs() {
             ("len([a, b], N), {X > N ; X < 0}, dif(X, 5)", &[]),
             ("greeting(L, [])", &[]),
             ("E = 1 + 2, {X = E}", &["{3 = 1 + 2}"]),
-            ("X = a - 1.5, X \\= b", &["\\+a - 1.5 = b"]),
+            ("X = a - 1.5, X \\= b", &["\\+ a - 1.5 = b"]),
         ],
     );
 }
@@ -232,7 +238,9 @@ fn long_proofs_are_built_checked_and_shown_on_a_small_stack() {
         assert!(proof::write_json(std::slice::from_ref(&proof)).len() < 300 * proof.steps.len());
         assert!(shown(&session, &proof, Form::Tree).contains("total([], 0)"));
     };
-    std::thread::scope(|scope| std::thread::Builder::new().stack_size(512 << 10).spawn_scoped(scope, work).unwrap().join().unwrap());
+    std::thread::scope(|scope| {
+        std::thread::Builder::new().stack_size(512 << 10).spawn_scoped(scope, work).unwrap().join().unwrap()
+    });
 }
 
 #[test]

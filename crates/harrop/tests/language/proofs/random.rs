@@ -29,7 +29,11 @@ impl Random {
             for _ in 0..=self.below(2) {
                 let scope = ["A".to_owned(), "B".to_owned(), "C".to_owned()];
                 program += &format!("p{predicate}({}, {})", self.term(&scope), self.term(&scope));
-                program += &if self.below(3) == 0 { ".\n".to_owned() } else { format!(" :- {}.\n", self.goal(&scope, predicate, 2)) };
+                program += &if self.below(3) == 0 {
+                    ".\n".to_owned()
+                } else {
+                    format!(" :- {}.\n", self.goal(&scope, predicate, 2))
+                };
             }
         }
         let goal = self.goal(&["X".to_owned(), "Y".to_owned(), "_Z".to_owned()], 3, 3);
@@ -80,7 +84,12 @@ impl Random {
             3..=5 => format!("({}, {})", inner(self, scope), inner(self, scope)),
             6 => format!("({} ; {})", inner(self, scope), inner(self, scope)),
             7 | 8 => format!("({} => {})", self.constraint(scope), inner(self, scope)),
-            9 => format!("(({} :- {}) => {})", self.call(scope, predicate), self.goal(scope, predicate, 0), inner(self, scope)),
+            9 => format!(
+                "(({} :- {}) => {})",
+                self.call(scope, predicate),
+                self.goal(scope, predicate, 0),
+                inner(self, scope)
+            ),
             10 | 11 => {
                 self.variables += 1;
                 let (name, kind) = (format!("V{}", self.variables), self.below(4));
@@ -121,7 +130,11 @@ fn each_answer_of_a_random_program_has_a_proof_and_each_failure_a_reason() {
             let mut answers = session.solve(&query, &explaining()).unwrap();
             assert!(answers.next().is_none());
             let failures = answers.why_not().unwrap();
-            assert!(!failures.is_empty() && failures.iter().all(|failure| failure.stuck.is_some() || !failure.clash.is_empty()), "{failures:#?}");
+            assert!(
+                !failures.is_empty()
+                    && failures.iter().all(|failure| failure.stuck.is_some() || !failure.clash.is_empty()),
+                "{failures:#?}"
+            );
             assert!(answers.trace().unwrap().contains('□'));
             explained += 1;
         }

@@ -1,18 +1,27 @@
 //! Equations in solved form: the cheap part of entailment, done before a constraint system is asked.
 //!
 //! This is Robinson's unification, with arithmetic on known numbers. It relies only on the law of every system that
-//! constructors are distinct and injective, and hands back whatever it cannot settle. Terms without variables are
-//! recognised by their address and never walked twice, so a long list costs each step that passes it on nothing.
+//! constructors are distinct and injective, and hands back whatever it cannot settle. Terms are recognised by their
+//! address and seldom walked twice, so a long list costs nothing to each step that only passes it on.
 
-use harrop_algebra::{Budget, Real, Stop, grow};
-use harrop_logic::{Arguments, ConstraintSystem, Formula, Function, Term, Var};
+mod arithmetic;
+mod groups;
+
+use harrop_algebra::{Budget, Stop, grow};
+use harrop_logic::{Arguments, ConstraintSystem, Formula, Term, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
+
+use arithmetic::value_of;
+pub(crate) use groups::groups;
 
 /// Values of variables. They hold no function, and are acyclic.
 pub(crate) struct Bindings<'a> {
     values: FxHashMap<Var, Term>,
     trail: Vec<(Var, Option<Term>)>,
     sharing: Sharing,
+    /// Whether a function occurs in each argument list that has been looked over, and the variables of them all.
+    surveyed: FxHashMap<*const Term, (Arguments, bool)>,
+    mentioned: FxHashSet<Var>,
     arithmetic: bool,
     budget: &'a Budget,
 }
@@ -21,6 +30,11 @@ pub(crate) struct Bindings<'a> {
 pub(crate) trait Policy {
     /// The formula says that these variables, which occur nowhere else, exist.
     fn open(&mut self, _variables: &[Var]) {}
+
+    /// Whether `var` may be bound to any term at hand that holds no function.
+    fn is_free(&self, _var: Var) -> bool {
+        false
+    }
 
     /// What to bind `var` to so that it equals `term`, if anything. It may add to what is still to be posted.
     fn bind(&mut self, var: Var, term: &Term, content: &Content, pending: &mut Vec<Formula>) -> Option<Term>;
@@ -51,13 +65,14 @@ pub(crate) struct Only(pub(crate) FxHashSet<Var>);
 
 impl<'a> Bindings<'a> {
     pub(crate) fn new(system: &dyn ConstraintSystem, budget: &'a Budget) -> Bindings<'a> {
-        let (values, trail, sharing) = Default::default();
-        Bindings { values, trail, sharing, arithmetic: system.signature().arithmetic, budget }
+        let (values, trail, sharing, surveyed, mentioned) = Default::default();
+        Bindings { values, trail, sharing, surveyed, mentioned, arithmetic: system.signature().arithmetic, budget }
     }
 
     /// The same values, for another use.
     pub(crate) fn copy(&self) -> Bindings<'a> {
-        Bindings { values: self.values.clone(), trail: Vec::new(), sharing: Sharing::default(), ..*self }
+        let (trail, sharing, surveyed) = Default::default();
+        Bindings { values: self.values.clone(), mentioned: self.mentioned.clone(), trail, sharing, surveyed, ..*self }
     }
 
     /// Solves what it can of the formula. Together with the new bindings, the conjuncts it gives say the same.
@@ -90,7 +105,7 @@ impl<'a> Bindings<'a> {
         pending: &mut Vec<Formula>,
     ) -> Result<Option<Formula>, Stop> {
         let (left, right) = (self.root(left)?, self.root(right)?);
-        if is_same(&left, &right) && (matches!(left, Term::Var(_)) || !self.content(&left).has_function) {
+        if is_same(&left, &right) && (matches!(left, Term::Var(_)) || !self.survey(&left)) {
             return Ok(None);
         }
         if is_constructed(&left) && is_constructed(&right) {
@@ -99,6 +114,16 @@ impl<'a> Bindings<'a> {
             }
             let pairs = left.arguments().iter().zip(right.arguments()).rev();
             pending.extend(pairs.map(|(left, right)| Formula::Equal(left.clone(), right.clone())));
+            return Ok(None);
+        }
+        // A variable that no value mentions needs no occurs check.
+        if let (&Term::Var(var), term) | (term, &Term::Var(var)) = (&left, &right)
+            && is_constructed(term)
+            && policy.is_free(var)
+            && !self.survey(term)
+            && !self.mentioned.contains(&var)
+        {
+            self.set(var, term.clone());
             return Ok(None);
         }
         let (left, right) = (self.resolve(&left)?, self.resolve(&right)?);
@@ -118,8 +143,21 @@ impl<'a> Bindings<'a> {
         Ok(Some(Formula::Equal(left, right)))
     }
 
+    /// Notes the variables of a term as mentioned, and says whether it holds a function.
+    fn survey(&mut self, term: &Term) -> bool {
+        let (Term::Tree(_, arguments) | Term::Record(_, arguments) | Term::Apply(_, arguments)) = term else {
+            self.mentioned.extend(term.variables());
+            return false;
+        };
+        if !self.sharing.is_plain(term) && !self.surveyed.contains_key(&arguments.as_ptr()) {
+            let inside = arguments.iter().filter(|argument| grow(|| self.survey(argument))).count() > 0;
+            self.surveyed.insert(arguments.as_ptr(), (arguments.clone(), inside));
+        }
+        matches!(term, Term::Apply(..)) || self.surveyed.get(&arguments.as_ptr()).is_some_and(|(_, inside)| *inside)
+    }
+
     /// The term with enough put in to show its root.
-    fn root(&mut self, term: &Term) -> Result<Term, Stop> {
+    pub(crate) fn root(&mut self, term: &Term) -> Result<Term, Stop> {
         let mut term = term;
         while let Term::Var(var) = term
             && let Some(value) = self.values.get(var)
@@ -178,7 +216,8 @@ impl<'a> Bindings<'a> {
         self.resolve_with(term, false, &mut Memo::default())
     }
 
-    fn resolve_with(&mut self, term: &Term, evaluate: bool, memo: &mut Memo) -> Result<Term, Stop> {
+    /// One memo serves several calls, for as long as nothing is bound in between.
+    pub(crate) fn resolve_with(&mut self, term: &Term, evaluate: bool, memo: &mut Memo) -> Result<Term, Stop> {
         if let Term::Var(var) = term {
             let Some(value) = self.values.get(var).cloned() else { return Ok(term.clone()) };
             let resolved = grow(|| self.resolve_with(&value, evaluate, memo))?;
@@ -205,7 +244,7 @@ impl<'a> Bindings<'a> {
     }
 
     /// The variables of a term, each once, and whether it holds a function.
-    pub(crate) fn content(&self, term: &Term) -> Content {
+    fn content(&self, term: &Term) -> Content {
         let (mut content, mut pending) = (Content::default(), vec![term]);
         let (mut lists, mut variables) = (FxHashSet::default(), FxHashSet::default());
         while let Some(term) = pending.pop() {
@@ -220,6 +259,7 @@ impl<'a> Bindings<'a> {
     }
 
     pub(crate) fn set(&mut self, var: Var, value: Term) {
+        self.survey(&value);
         self.trail.push((var, self.values.insert(var, value)));
     }
 
@@ -269,12 +309,20 @@ impl Sharing {
 }
 
 impl Policy for AnyVariable {
+    fn is_free(&self, _: Var) -> bool {
+        true
+    }
+
     fn bind(&mut self, _: Var, term: &Term, content: &Content, _: &mut Vec<Formula>) -> Option<Term> {
         (!content.has_function).then(|| term.clone())
     }
 }
 
 impl Policy for Only {
+    fn is_free(&self, var: Var) -> bool {
+        self.0.contains(&var)
+    }
+
     fn open(&mut self, variables: &[Var]) {
         self.0.extend(variables);
     }
@@ -287,60 +335,6 @@ impl Policy for Only {
 /// What this walk has already made of the term.
 pub(crate) fn recall(term: &Term, memo: &Memo) -> Option<Term> {
     memo.get(&term.arguments().as_ptr()).map(|(_, arguments)| term.with_arguments(arguments.clone()))
-}
-
-/// Splits formulas into the groups that variables for which `links` holds connect. Each comes with those variables.
-pub(crate) fn groups(formulas: Vec<Formula>, links: impl Fn(Var) -> bool) -> Vec<(Vec<Var>, Vec<Formula>)> {
-    let linking = |formula: &Formula| formula.free_variables().into_iter().filter(|var| links(*var)).collect();
-    let variables: Vec<Vec<Var>> = formulas.iter().map(linking).collect();
-    let mut holders: FxHashMap<Var, Vec<usize>> = FxHashMap::default();
-    for (index, own) in variables.iter().enumerate() {
-        own.iter().for_each(|var| holders.entry(*var).or_default().push(index));
-    }
-    let mut group_of = vec![None; formulas.len()];
-    let mut groups: Vec<(Vec<Var>, Vec<Formula>)> = Vec::new();
-    for (first, formula) in formulas.into_iter().enumerate() {
-        let group = group_of[first].unwrap_or_else(|| {
-            let (mut found, mut pending) = (Vec::new(), vec![first]);
-            while let Some(index) = pending.pop() {
-                if group_of[index].replace(groups.len()).is_none() {
-                    for (var, others) in variables[index].iter().filter_map(|var| holders.remove_entry(var)) {
-                        found.push(var);
-                        pending.extend(others);
-                    }
-                }
-            }
-            found.sort_unstable();
-            groups.push((found, Vec::new()));
-            groups.len() - 1
-        });
-        groups[group].1.push(formula);
-    }
-    groups
-}
-
-/// The value of arithmetic on numbers. The cases without one are left for the constraint system to judge.
-fn value_of(function: &Function, operands: &[Term], budget: &Budget) -> Result<Option<Real>, Stop> {
-    let number = |term| if let &Term::Number(ref value) = term { Some(value) } else { None };
-    let Some(numbers) = operands.iter().map(number).collect::<Option<Vec<&Real>>>() else { return Ok(None) };
-    Ok(match (function, &numbers[..]) {
-        (Function::Add, _) => Some(numbers.iter().try_fold(Real::from(0), |sum, next| sum.add(next, budget))?),
-        (Function::Multiply, _) => Some(numbers.iter().try_fold(Real::from(1), |all, next| all.mul(next, budget))?),
-        (Function::Subtract, [left, right]) => Some(left.sub(right, budget)?),
-        (Function::Divide, [left, right]) => left.div(right, budget)?,
-        (Function::Power, [base, exponent]) => match exponent.as_rational().filter(|exponent| exponent.is_integer()) {
-            Some(exponent) => base.pow(&exponent.numerator(), budget)?,
-            None => None,
-        },
-        (Function::Negate, [operand]) => Some(operand.neg()),
-        (Function::Abs, [operand]) => Some(operand.abs()),
-        (Function::Sqrt, [operand]) => operand.sqrt(budget)?,
-        (Function::Min | Function::Max, [left, right]) => {
-            let takes_left = left.compare(right, budget)?.is_le() == (*function == Function::Min);
-            Some(if takes_left { (*left).clone() } else { (*right).clone() })
-        }
-        _ => None,
-    })
 }
 
 fn is_constructed(term: &Term) -> bool {
