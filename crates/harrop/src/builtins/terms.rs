@@ -43,6 +43,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
 
 /// Beyond this many compounds a copy keeps track of shared subterms, so that it cannot grow exponentially.
 const SHARING_THRESHOLD: usize = 1 << 16;
+/// How many compounds are copied by recursion.
+const SMALL: u32 = 64;
 /// How much of a new argument `setarg/3` searches for the term that is being changed.
 const CYCLE_SEARCH: usize = 32;
 
@@ -53,6 +55,9 @@ impl Machine {
         term: Word,
         mut replace: impl FnMut(&mut Machine, Word) -> Word,
     ) -> Outcome<Word> {
+        if let Some(copy) = self.substituted_if_small(term, &mut replace, &mut { SMALL }) {
+            return Ok(copy);
+        }
         let mut tasks: SmallVec<[(Word, bool); 16]> = smallvec::smallvec![(term, false)];
         let mut done: SmallVec<[Word; 16]> = SmallVec::new();
         let (mut copies, mut steps) = (FxHashMap::default(), 0);
@@ -87,10 +92,36 @@ impl Machine {
         Ok(done[0])
     }
 
+    /// The same by recursion, which gives up after `fuel` compounds.
+    fn substituted_if_small(
+        &mut self,
+        term: Word,
+        replace: &mut impl FnMut(&mut Machine, Word) -> Word,
+        fuel: &mut u32,
+    ) -> Option<Word> {
+        let term = self.heap.deref(term);
+        if term.is_variable() {
+            return Some(replace(self, term));
+        }
+        if !term.is_compound() || self.heap.is_known_ground(term) {
+            return Some(term);
+        }
+        *fuel = fuel.checked_sub(1)?;
+        let (mut copies, mut same) = ([Word::NONE; 8], true);
+        let copies = copies.get_mut(..self.heap.symbols.arity(term.functor()))?;
+        for (at, copy) in copies.iter_mut().enumerate() {
+            let argument = self.heap.argument(term, at);
+            *copy = self.substituted_if_small(argument, replace, fuel)?;
+            same &= *copy == argument;
+        }
+        Some(if same { term } else { self.heap.compound(term.functor(), copies) })
+    }
+
     /// A copy with new variables, except for those that are `kept` and those of a `forall`, which stand for constants.
     /// Also says whether a variable with constraints was copied.
     pub(crate) fn renamed(&mut self, term: Word, kept: &[Word]) -> Outcome<(Word, bool)> {
-        let mut copies: FxHashMap<u32, Word> = kept.iter().map(|variable| (variable.address(), *variable)).collect();
+        let mut copies = FxHashMap::with_capacity_and_hasher(kept.len() + 7, FxBuildHasher);
+        copies.extend(kept.iter().map(|variable| (variable.address(), *variable)));
         let mut constrained = false;
         let copy = self.substituted(term, |machine, variable| {
             if machine.is_rigid(variable) {

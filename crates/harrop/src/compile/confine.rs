@@ -5,7 +5,7 @@
 
 use harrop_algebra::grow;
 use harrop_logic::{Argument, Binder, Formula, Goal, Sort, Term, Var};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 type Counts = FxHashMap<Var, usize>;
 
@@ -23,7 +23,7 @@ pub(crate) fn confined(goal: &Goal, outside: impl Iterator<Item = Var>) -> Optio
 fn keeps_no_bindings(goal: &Goal) -> bool {
     match goal {
         Goal::Branch { then, .. } => matches!(**then, Goal::Constraint(Formula::False, _)),
-        Goal::Meta(name, ..) => matches!(&**name, "findall" | "aggregate_all" | "forall"),
+        Goal::Meta(name, ..) => matches!(&**name, "findall" | "aggregate_all" | "forall" | "bagof" | "setof"),
         _ => false,
     }
 }
@@ -32,7 +32,13 @@ fn confine(goal: &mut Goal, total: &Counts, under_forall: bool) {
     let under_forall = under_forall || matches!(goal, Goal::Forall(..));
     if under_forall && keeps_no_bindings(goal) {
         let mut inside = occurrences(goal);
-        if let Goal::Meta(_, arguments, _) = goal {
+        if let Goal::Meta(name, arguments, _) = goal {
+            // The other variables of `bagof/3` get the values that it groups by.
+            if let ("bagof" | "setof", [Argument::Term(template), generator, _]) = (&**name, &arguments[..]) {
+                let ignored = if let Argument::Goal(ignored, _) = generator { &ignored[..] } else { &[] };
+                let own: FxHashSet<Var> = ignored.iter().chain([template]).flat_map(Term::variables).collect();
+                inside.retain(|var, _| own.contains(var));
+            }
             let results =
                 arguments.iter().skip(2).filter_map(|a| if let Argument::Term(t) = a { Some(t) } else { None });
             results.flat_map(Term::variables).for_each(|var| _ = inside.remove(&var));

@@ -262,6 +262,18 @@ impl Lowering<'_> {
                 let counterexample = Goal::And(vec![each.clone(), test(check.clone(), false, true, span)]);
                 return self.branch(&test(counterexample, false, true, span));
             }
+            // The arithmetic in a template is done for each answer, and so says nothing about the variables outside.
+            (
+                "findall" | "bagof" | "setof",
+                [Argument::Term(template), Argument::Goal(ignored, goal), results @ ..],
+            ) if built_in && template.has_function() => {
+                let item = Term::Var(self.fresh_variable());
+                let equation = Goal::Constraint(Formula::Equal(item.clone(), template.clone()), span);
+                let own = template.variables().map(Term::Var);
+                let ignored = ignored.iter().cloned().chain(own).collect();
+                let generator = Argument::Goal(ignored, Goal::And(vec![goal.clone(), equation]));
+                return self.meta(name, &[&[Argument::Term(item), generator], results].concat(), span);
+            }
             _ => {
                 let values = arguments.iter().map(|argument| self.meta_argument(argument)).collect();
                 self.span = span;

@@ -57,6 +57,15 @@ impl Machine {
         Ok(self.library_predicate(name, arity)?.map(Callee::Predicate))
     }
 
+    /// What a predicate of the program that has no clauses of its own goes on to. Assumed clauses add to the library's
+    /// relations on lists, and hide anything else: who assumes `name(X, Y)` does not mean the built-in.
+    pub(crate) fn inherited(&mut self, name: &str, arity: usize) -> Outcome<Option<Callee>> {
+        if self.is_defined_by_program(name, arity) && !crate::library::is_about_lists(name) {
+            return Ok(None);
+        }
+        self.provided(name, arity)
+    }
+
     pub(crate) fn is_defined_by_program(&self, name: &str, arity: usize) -> bool {
         let id = self.heap.symbols.find(name).and_then(|name| self.database.find(name, arity, Origin::Program));
         id.is_some_and(|id| self.database[id].is_known())
@@ -196,7 +205,8 @@ impl Machine {
             "$enumerate" => return Ok(self.sequence([Instruction::Enumerate, Instruction::RetryEnumerate])),
             _ => None,
         };
-        Ok(match (control, self.provided(&name, arity)?) {
+        let is_own = predicate.origin == Origin::Program;
+        Ok(match (control, if is_own { self.inherited(&name, arity)? } else { self.provided(&name, arity)? }) {
             (Some(instruction), _) => self.code.push(instruction),
             (None, Some(Callee::Builtin(number, _))) => self.code.push(Instruction::BuiltinEntry(number)),
             (None, Some(Callee::Predicate(other))) => self.code.push(Instruction::Execute(other, Code::NO_SITE)),

@@ -95,7 +95,7 @@ impl Machine {
         let predicate = &self.database[id];
         let is_open = match predicate.origin {
             Origin::Program if predicate.defined => !predicate.tabled,
-            Origin::Program => self.provided(name, arity)?.is_none(),
+            Origin::Program => self.inherited(name, arity)?.is_none(),
             _ => self.is_pure(id)?,
         };
         Ok(if is_open { Target::Clauses(id) } else { Target::Hidden })

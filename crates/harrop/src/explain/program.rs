@@ -20,16 +20,16 @@ impl Program for Machine {
             Some(id) if self.database[id].dynamic => Standing::Dynamic,
             Some(_) => Standing::Static,
             None if name == "call" || name.starts_with('$') => Standing::Provided,
-            None if matches!(self.provided(name, arity), Ok(Some(_))) => Standing::Provided,
+            None if matches!(self.inherited(name, arity), Ok(Some(_))) => Standing::Provided,
             None => Standing::Unknown,
         }
     }
 
     fn clauses(&mut self, name: &str, arity: usize) -> Vec<Clause> {
         let own = self.own_predicate(name, arity);
-        let Some(id) = own
-            .or_else(|| if let Ok(Some(Callee::Predicate(id))) = self.provided(name, arity) { Some(id) } else { None })
-        else {
+        let Some(id) = own.or_else(|| {
+            if let Ok(Some(Callee::Predicate(id))) = self.inherited(name, arity) { Some(id) } else { None }
+        }) else {
             return Vec::new();
         };
         let clauses = self.database[id].clauses.clone();

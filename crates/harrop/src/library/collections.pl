@@ -388,3 +388,21 @@ add_nb_set(Key, Set, New) :-
 nb_set_to_list(nb_set(Buckets, _), List) :- Buckets =.. [_|Lists], append(Lists, Keys), msort(Keys, List).
 
 gen_nb_set(Set, Key) :- nb_set_to_list(Set, Keys), member(Key, Keys).
+
+% Lists of options.
+
+option(Option, Options) :- '$option'(Option, Options, Found, _), Option = Found.
+option(Option, Options, Default) :- select_option(Option, Options, _, Default).
+
+select_option(Option, Options, Rest) :- '$option'(Option, Options, Found, Rest), Option = Found.
+select_option(Option, Options, Rest, Default) :-
+    (   '$option'(Option, Options, Found, Others) -> Option = Found, Rest = Others ; arg(1, Option, Default), Rest = Options ).
+
+'$option'(Option, Options, Found, Rest) :-
+    functor(Option, Name, Arity),
+    functor(Found, Name, Arity),
+    (   selectchk(Found, Options, Rest) -> true ; selectchk(Name = Value, Options, Rest), arg(1, Found, Value) ).
+
+merge_options(New, Old, Merged) :- exclude('$is_overridden'(New), Old, Kept), append(New, Kept, All), msort(All, Merged).
+
+'$is_overridden'(Options, Option) :- '$option'(Option, Options, _, _).

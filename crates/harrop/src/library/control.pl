@@ -28,6 +28,13 @@ findall(Template, Goal, List, Tail) :-
 
 '$known'(Term) :- ( var(Term) -> instantiation_error(Term) ; true ).
 
+% The connectives of a Prolog file that are called at run time too often to be compiled for each call.
+'$equal'(X, X).
+
+'$not_unifiable'(X, Y) :- X \= Y.
+
+'$dif'(X, Y) :- dif(X, Y).
+
 once(Goal) :- call(Goal), !.
 
 ignore(Goal) :- ( call(Goal) -> true ; true ).

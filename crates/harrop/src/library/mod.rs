@@ -14,6 +14,8 @@ use crate::database::{Origin, PredicateId, Setting};
 use crate::fault::{Fault, Outcome};
 use crate::machine::Machine;
 
+const LISTS: &str = include_str!("lists.pl");
+
 const FILES: &[&str] = &[
     include_str!("aggregate.pl"),
     include_str!("collections.pl"),
@@ -22,7 +24,7 @@ const FILES: &[&str] = &[
     include_str!("foreign.pl"),
     include_str!("errors.pl"),
     include_str!("grammar.pl"),
-    include_str!("lists.pl"),
+    LISTS,
     include_str!("numbers.pl"),
     include_str!("system.pl"),
     include_str!("table.pl"),
@@ -59,6 +61,10 @@ fn name_at(line: &str) -> Option<&str> {
         }
         None => None,
     }
+}
+
+pub(crate) fn is_about_lists(name: &str) -> bool {
+    LISTS.lines().any(|line| name_at(line) == Some(name))
 }
 
 /// The names of the library's predicates, in order.

@@ -6,6 +6,7 @@ mod directives;
 mod expansion;
 pub(crate) mod files;
 pub(crate) mod grammar;
+mod lambdas;
 mod modules;
 
 use std::path::{Path, PathBuf};
@@ -100,6 +101,9 @@ impl Session {
         reader.double_quotes = self.machine.database.globals.double_quotes;
         let mut goal = reader.goal(self.operators())?;
         self.loaded.modules.rename(&mut goal.term, None);
+        if self.dialect() == Dialect::Harrop {
+            lambdas::mark_shared(&mut goal);
+        }
         Ok(goal)
     }
 
@@ -181,6 +185,9 @@ impl Session {
     fn sentence(&mut self, mut sentence: Sentence, loading: &mut Loading) -> Result<(), Error> {
         if let Some(("-->", [_, _])) = sentence.term.functor() {
             sentence = grammar::rule(&sentence).map_err(|error| self.invalid(vec![error]))?;
+        }
+        if loading.dialect == Dialect::Harrop {
+            lambdas::mark_shared(&mut sentence);
         }
         self.loaded.modules.rename(&mut sentence.term, loading.module.as_ref());
         self.warnings.extend(self.loaded.modules.ambiguity(&sentence.term, loading.module.as_ref()));

@@ -63,7 +63,12 @@ impl Machine {
 
     fn callee(&mut self, name: &str, arity: usize, dialect: Dialect) -> Outcome<Option<PredicateId>> {
         if is_connective(name, arity, &Context { dialect, system: &*self.system }) {
-            return Ok(None);
+            return match (name, dialect) {
+                ("=", Dialect::Prolog) => self.library_predicate("$equal", arity),
+                ("\\=", Dialect::Prolog) => self.library_predicate("$not_unifiable", arity),
+                ("dif", Dialect::Prolog) => self.library_predicate("$dif", arity),
+                _ => Ok(None),
+            };
         }
         let callee = self.resolve(name, arity, Setting::Program(dialect))?;
         Ok(Some(self.predicate_of(callee)))

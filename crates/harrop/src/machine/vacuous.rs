@@ -92,7 +92,7 @@ impl Search<'_> {
             return Ok(self.proved.contains(&key));
         }
         let predicate = self.machine.database[id].clone();
-        let mut provable = !predicate.defined && self.machine.provided(&atom.name, arity)?.is_some();
+        let mut provable = !predicate.defined && self.machine.inherited(&atom.name, arity)?.is_some();
         if !provable && !predicate.is_known() {
             return Err(self.machine.undefined(&atom.name, arity).at(atom.span));
         }

@@ -170,3 +170,44 @@ fn must_be_raises_the_usual_errors() {
         ],
     );
 }
+
+#[test]
+fn a_harrop_lambda_shares_the_variables_of_its_clause() {
+    let program = "
+        above(Low, Xs) :- maplist([X]>>(X > Low), Xs).
+        twice(Xs, Zs) :- maplist([X, Y]>>(T = 2*X, Y = T), Xs, Ys), maplist([X, Y]>>(T = 2*X, Y = T), Ys, Zs).
+        grid(Rows, Xs) :- maplist([Low]>>maplist([X]>>(X >= Low), Xs), Rows).";
+    check(
+        program,
+        &[
+            ("above(L, [1, 2])", "L < 1"),
+            ("twice([1, 2], Zs)", "Zs = [4, 8]"),
+            ("grid([R], [3, 4])", "R =< 3"),
+            ("maplist([_X]>>(_X = Z), [1])", "true"),
+        ],
+    );
+}
+
+#[test]
+fn a_template_is_worked_out_for_each_answer() {
+    check(
+        FACTS,
+        &[
+            ("findall(6 / X, member(X, [1, 0, 2]), L)", "L = [6, 3]"),
+            ("bagof(X + 1, p(X, Y), L)", "Y = a, L = [2, 4] | Y = b, L = [3]"),
+            ("forall(X, exists(L, (setof(Y, member(Y, [X, X]), L), L = [X])))", "true"),
+        ],
+    );
+}
+
+#[test]
+fn assumed_clauses_add_to_list_relations_and_hide_the_other_built_ins() {
+    check(
+        "",
+        &[
+            ("member(a, [b]) => member(X, [b])", "X = a | X = b"),
+            ("name(a, b) => name(X, Y)", "X = a, Y = b"),
+            ("edges(g, 3) => edges(G, N)", "G = g, N = 3"),
+        ],
+    );
+}
