@@ -233,6 +233,9 @@ fn clause_at(machine: &Machine, place: Word) -> Option<(PredicateId, u32)> {
 fn clause(machine: &mut Machine, x: &[Word], as_written: bool) -> Outcome {
     let Some((id, clause)) = clause_at(machine, x[0]) else { return Ok(false) };
     let (mut head, mut body) = machine.clause_term(id, clause);
+    if body.is_variable() {
+        body = machine.named_term("call", &[body]);
+    }
     if let Body::Rule(rule) = machine.database[id].clauses.body(clause)
         && rule.setting == Setting::Program(Harrop)
         && machine.signature.arithmetic

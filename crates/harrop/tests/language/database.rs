@@ -28,6 +28,7 @@ fn rules_are_asserted_read_and_retracted() {
             ("listing(twice)", ":- dynamic twice/2.\n\ntwice(A, B) :-\n    B is 2*A.\n\ntrue"),
             ("retract((twice(_, _) :- _)), \\+ twice(_, _), predicate_property(twice(_, _), dynamic)", "true"),
             ("abolish(twice/2), twice(_, _)", "error: unknown predicate twice/2"),
+            ("assertz((run(_G) :- _G)), clause(run(G), B)", "B = call(G)"),
             ("current_predicate(s/N), clause(s(X), true)", "N = 1, X = 1"),
             ("assertz(s(2))", "error: declare `:- dynamic(s/1).`"),
             ("catch(assertz(atom(x)), error(E, _), true)", "E = permission_error(modify, static_procedure, atom/1)"),
