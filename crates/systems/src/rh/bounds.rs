@@ -56,8 +56,8 @@ impl Solver<'_> {
         }
         let linear =
             |graph: &Graph, part| graph.as_atom(part).filter(|(p, _)| p.is_linear()).map(|(p, r)| (p.clone(), r));
-        for equation in parts.to_vec() {
-            let Some((equation, Relation::Eq)) = linear(&self.graph, equation) else { continue };
+        for index in 0..parts.len() {
+            let Some((equation, Relation::Eq)) = linear(&self.graph, parts[index]) else { continue };
             for part in parts.iter_mut() {
                 let Some((poly, relation)) = linear(&self.graph, *part).filter(|(_, r)| *r != Relation::Eq) else {
                     continue;

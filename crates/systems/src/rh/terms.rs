@@ -85,9 +85,12 @@ impl Terms {
 
     /// The same root over other arguments.
     pub fn map_arguments(&mut self, id: TermId, mut change: impl FnMut(&mut Self, TermId) -> TermId) -> TermId {
-        let Shape::Tree(root, mut arguments) = self.shape(id).clone() else { return id };
+        let mut arguments = SmallVec::from_slice(self.arguments(id));
         grow(|| arguments.iter_mut().for_each(|argument| *argument = change(self, *argument)));
-        self.add(Shape::Tree(root, arguments))
+        match self.shape(id) {
+            Shape::Tree(root, before) if *before != arguments => self.add(Shape::Tree(root.clone(), arguments)),
+            _ => id,
+        }
     }
 
     /// The variables of some terms, in rising order.
@@ -159,6 +162,7 @@ impl Terms {
             classes.parent.insert(from, to);
         }
         bound.sort_unstable();
+        classes.bound = bound.iter().map(|(variable, _)| *variable).collect();
         for (_, value) in &mut bound {
             *value = classes.resolve(self, *value);
         }
@@ -171,6 +175,8 @@ struct Classes {
     parent: FxHashMap<TermId, TermId>,
     /// The value of each class, or `None` while it is being built.
     values: FxHashMap<TermId, Option<TermId>>,
+    /// The variables that have a value, in rising order.
+    bound: SmallVec<[Variable; 4]>,
     cyclic: bool,
 }
 
@@ -186,7 +192,12 @@ impl Classes {
 
     fn resolve(&mut self, terms: &mut Terms, id: TermId) -> TermId {
         let id = self.find(id);
-        if terms.is_ground(id) || terms.arguments(id).is_empty() {
+        let is_final = match terms.holds(id) {
+            Holds::Nothing => true,
+            Holds::Only(variable) => self.bound.binary_search(&variable).is_err(),
+            Holds::Several => false,
+        };
+        if is_final {
             return id;
         }
         if let Some(known) = self.values.get(&id) {

@@ -1,7 +1,7 @@
 //! RH against direct evaluation, against the laws, and on single cases.
 
 use harrop_algebra::{Budget, Real, Relation};
-use harrop_logic::{ConstraintSystem, Formula, Function, SolveError, Term, Var, Witness};
+use harrop_logic::{ConstraintSystem, Formula, Function, Signature, Solution, SolveError, Term, Var, Witness};
 use harrop_syntax::Dialect;
 use harrop_systems::Rh;
 use harrop_systems::laws::{self, Dice, Vocabulary};
@@ -143,6 +143,27 @@ fn many_bounds_of_unknown_sort_agree_with_evaluation() {
 #[test]
 fn keeps_the_laws() {
     laws::check(&Rh, &Mixed { pairs: true, sums: true }, seeds(300)).unwrap();
+}
+
+#[test]
+fn the_laws_catch_an_elimination_that_loses_a_conjunct() {
+    struct Forgetful;
+    impl ConstraintSystem for Forgetful {
+        fn name(&self) -> &str {
+            "forgetful"
+        }
+        fn signature(&self) -> Signature {
+            Rh.signature()
+        }
+        fn solve(&self, formula: &Formula, hint: &Witness, budget: &Budget) -> Result<Option<Solution>, SolveError> {
+            Rh.solve(formula, hint, budget)
+        }
+        fn eliminate(&self, formula: &Formula, budget: &Budget) -> Result<Formula, SolveError> {
+            Ok(Formula::and(Rh.eliminate(formula, budget)?.conjuncts().iter().take(1).cloned()))
+        }
+    }
+    let violation = laws::check(&Forgetful, &Mixed { pairs: true, sums: false }, 0..100).unwrap_err();
+    assert!(violation.law.contains("eliminat"), "{violation}");
 }
 
 #[test]
