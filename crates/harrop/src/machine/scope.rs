@@ -302,6 +302,9 @@ impl Machine {
 
     pub(super) fn check_prefix_if_due(&mut self) -> Outcome {
         if self.is_plain() {
+            if self.guarded {
+                self.schedule_prefix_check((2 * self.prefix_checks.interval).clamp(FIRST_INTERVAL, 8 * FIRST_INTERVAL));
+            }
             return Ok(true);
         }
         if self.heap.calls() < self.prefix_checks.due {

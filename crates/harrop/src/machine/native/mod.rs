@@ -60,6 +60,8 @@ pub(crate) struct Native {
     running: bool,
     /// The native stack pointer between templates.
     stack: usize,
+    /// The count of calls before which it is not entered again, so that new code is translated in batches.
+    next_entry: u64,
     /// Where the interpreter was going when it handed over.
     resume: Address,
     fault: Option<Box<Fault>>,
@@ -70,14 +72,14 @@ impl Machine {
     pub(super) fn consider_native(&mut self, entry: Address) -> Address {
         let native = &mut self.code.native;
         let wanted = match self.execution {
-            Execution::Adaptive => self.heap.calls() >= WARM_UP && self.heap.countdown >= super::POLL_INTERVAL,
+            Execution::Adaptive => self.heap.calls() >= WARM_UP.max(native.next_entry),
             Execution::Interpreted => false,
             Execution::Native => true,
         };
         if !wanted || native.running || native.unavailable || cfg!(not(target_arch = "x86_64")) {
             return entry;
         }
-        native.resume = entry;
+        (native.resume, native.next_entry) = (entry, self.heap.calls() + super::POLL_INTERVAL as u64);
         Code::NATIVE
     }
 
