@@ -4,6 +4,7 @@
 
 mod goals;
 mod numbers;
+mod trees;
 
 use harrop_algebra::{Relation, grow};
 use harrop_syntax::{self as syntax, Dialect, Name, Operators, TermKind, WriteOptions};
@@ -22,8 +23,7 @@ pub fn reify_term(term: &Term) -> syntax::Term {
         Term::Float(bits) => syntax::Term::new(TermKind::Float(f64::from_bits(*bits), None)),
         Term::String(text) => syntax::Term::new(TermKind::String(text.clone())),
         Term::Tree(name, arguments) if arguments.is_empty() => syntax::Term::atom(name.clone()),
-        Term::Tree(name, arguments) if &**name == "[|]" && arguments.len() == 2 => grow(|| list(term)),
-        Term::Tree(name, arguments) => grow(|| applied(name.clone(), arguments)),
+        Term::Tree(..) => grow(|| trees::tree(term)),
         Term::Record(shape, values) => grow(|| {
             let fields = shape.features.iter().map(reify_term).zip(values.iter().map(reify_term));
             syntax::Term::new(TermKind::Record(label(&shape.label), fields.collect()))
@@ -133,17 +133,6 @@ fn symbol(relation: Relation) -> &'static str {
         Relation::Gt => ">",
         Relation::Ge => ">=",
     }
-}
-
-fn list(mut term: &Term) -> syntax::Term {
-    let mut items = Vec::new();
-    while let Term::Tree(name, arguments) = term
-        && let ("[|]", [item, rest]) = (&**name, &arguments[..])
-    {
-        items.push(reify_term(item));
-        term = rest;
-    }
-    syntax::Term::list(items, Some(reify_term(term)))
 }
 
 /// Only an atom can be written as the label of a record, so any other label is shown by its text.
