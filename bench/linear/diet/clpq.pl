@@ -22,7 +22,8 @@ needs(I, Amounts) :-
     needs(Next, Amounts).
 
 weighted([], _, _, 0).
-weighted([X|Xs], I, J, Weight * X + Sum) :-
+weighted([X|Xs], I, J, Total) :-
     Weight is 1 + ((I + 3) * (J + 7) * (I * 31 + J * J * 17 + 5)) mod 1009 mod 97,
     Next is J + 1,
-    weighted(Xs, I, Next, Sum).
+    weighted(Xs, I, Next, Sum),
+    Total = Weight * X + Sum.

@@ -183,13 +183,13 @@ impl Int {
     }
 }
 
-/// The remainder of a magnitude by a modulus below `2^60`. Folding six words at a time into two takes multiplications
+/// The remainder of a magnitude by a modulus below `2^32`. Folding six words at a time into two takes multiplications
 /// that do not wait for each other, where long division waits at every word.
 pub(crate) fn folded_residue(words: &[u64], modulus: u64) -> u64 {
-    let modulus = u128::from(modulus);
     let mut powers = [1; 8];
-    for at in 1..powers.len() {
-        powers[at] = ((u128::from(powers[at - 1]) << 64) % modulus) as u64;
+    powers[1] = modulus.wrapping_neg() % modulus;
+    for at in 2..powers.len() {
+        powers[at] = powers[at / 2] * powers[at - at / 2] % modulus;
     }
     let mut folded = 0u128;
     for chunk in words.chunks(6).rev() {
@@ -198,7 +198,7 @@ pub(crate) fn folded_residue(words: &[u64], modulus: u64) -> u64 {
             + (folded as u64 as u128) * u128::from(powers[6])
             + (folded >> 64) * u128::from(powers[7]);
     }
-    (folded % modulus) as u64
+    (folded % u128::from(modulus)) as u64
 }
 
 #[cfg(test)]
@@ -237,7 +237,7 @@ mod tests {
     #[test]
     fn folding_agrees_with_division() {
         for number in numbers().iter().map(|number| number.abs().pow(3)) {
-            for modulus in [1, 2, 24_000, (1 << 60) - 1] {
+            for modulus in [1, 2, 24_000, (1 << 32) - 1] {
                 let residue = number.with_words(|words| folded_residue(words, modulus));
                 assert_eq!(Int::from_u64(residue), &number % Int::from_u64(modulus));
             }

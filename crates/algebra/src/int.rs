@@ -163,7 +163,7 @@ impl Int {
     pub fn residue(&self, modulus: u64) -> u64 {
         let magnitude = match &self.0 {
             Small(a) => a.unsigned_abs() % modulus,
-            Big(a) if modulus < 1 << 60 && a.bit_len() > 1024 => {
+            Big(a) if modulus < 1 << 32 && a.bit_len() > 1024 => {
                 crate::combination::folded_residue(a.as_sign_words().1, modulus)
             }
             Big(a) => (&**a % i128::from(modulus)).unsigned_abs() as u64,
@@ -342,11 +342,30 @@ fn narrow(value: &IBig) -> Option<i64> {
 /// One division to bring the operands to the same size, then Stein's binary algorithm.
 #[inline]
 pub(crate) fn gcd_u64(a: u64, b: u64) -> u64 {
+    // The gcds of small numbers are looked up, as the loop's branches are hard to predict.
+    static SMALL: [[u8; 64]; 64] = {
+        let (mut table, mut at) = ([[0; 64]; 64], 0);
+        while at < 64 * 64 {
+            let (mut a, mut b) = (at / 64, at % 64);
+            while b != 0 {
+                (a, b) = (b, a % b);
+            }
+            table[at / 64][at % 64] = a as u8;
+            at += 1;
+        }
+        table
+    };
+    if a | b < 64 {
+        return SMALL[a as usize][b as usize].into();
+    }
     let (mut a, mut b) = (a.max(b), a.min(b));
     if b <= 1 {
         return if b == 0 { a } else { 1 };
     }
     a %= b;
+    if b < 64 {
+        return SMALL[a as usize][b as usize].into();
+    }
     if a == 0 {
         return b;
     }

@@ -33,6 +33,12 @@ impl Delta {
     }
 
     #[inline]
+    pub fn add(&mut self, other: &Self) {
+        self.real += &other.real;
+        self.delta += &other.delta;
+    }
+
+    #[inline]
     pub fn minus(&self, other: &Self) -> Self {
         Self { real: &self.real - &other.real, delta: &self.delta - &other.delta }
     }
@@ -44,6 +50,9 @@ impl Delta {
 
     #[inline]
     pub fn add_scaled(&mut self, other: &Self, factor: &Rational) {
+        if factor.is_one() {
+            return self.add(other);
+        }
         if !other.real.is_zero() {
             self.real += &other.real * factor;
         }

@@ -4,6 +4,7 @@
 //! entries would take several gcds each. The chain starts from the smallest number that the common factor is known
 //! to divide, and usually ends at once.
 
+use super::NONE;
 use harrop_algebra::{Combination, Int, Rational};
 use smallvec::{SmallVec, smallvec};
 
@@ -131,28 +132,21 @@ impl Row {
         let common = gcd(coefficient, &definition.denominator);
         let (own, other) = (quotient(&definition.denominator, &common), quotient(coefficient, &common));
         // What is common to the result divides this row's denominator.
-        let (mut row, common) = match Combination::new(&own, &other, &self.denominator) {
-            Some(mut combination) => {
-                let row = self.merged(variable, definition, changed, |a, b, done| {
-                    combination.next(a, b, done.iter_mut().map(|term| &mut term.1))
-                });
-                (row, Some(combination.divisor()))
-            }
-            None => {
-                let sum = |a: &Int, b: &Int, _: &mut [(u32, Int)]| {
-                    let mut sum = times(a, &own);
-                    if !b.is_zero() {
-                        sum.add_product(b, &other);
-                    }
-                    sum
-                };
-                (self.merged(variable, definition, changed, sum), None)
-            }
-        };
-        row.denominator = times(&quotient(&self.denominator, common.as_ref().unwrap_or(&Int::one())), &own);
-        if common.is_none() {
-            row.reduce(self.denominator.clone());
+        let words = own.to_i64().zip(other.to_i64()).filter(|(x, y)| x.unsigned_abs() | y.unsigned_abs() < 1 << 28);
+        if words.is_none()
+            && let Some(mut combination) = Combination::new(&own, &other, &self.denominator)
+        {
+            let entry = |a: &Int, b: &Int, done: &mut Terms| combination.next(a, b, done.iter_mut().map(|t| &mut t.1));
+            let row = self.merged(variable, definition, changed, entry);
+            return Row { denominator: times(&quotient(&self.denominator, &combination.divisor()), &own), ..row };
         }
+        let entry = |a: &Int, b: &Int, _: &mut Terms| match (a.to_i64(), b.to_i64(), words) {
+            (Some(a), Some(b), Some((x, y))) => Int::from_i128(a as i128 * x as i128 + b as i128 * y as i128),
+            _ => sum_of_products(a, &own, b, &other),
+        };
+        let mut row = self.merged(variable, definition, changed, entry);
+        row.denominator = times(&self.denominator, &own);
+        row.reduce(self.denominator.clone());
         row
     }
 
@@ -163,7 +157,7 @@ impl Row {
         variable: u32,
         other: &Row,
         mut changed: impl FnMut(u32, bool),
-        mut combine: impl FnMut(&Int, &Int, &mut [(u32, Int)]) -> Int,
+        mut combine: impl FnMut(&Int, &Int, &mut Terms) -> Int,
     ) -> Row {
         let (mut left, mut right, zero) = (self.terms.as_slice(), other.terms.as_slice(), &Int::zero());
         let most = left.len() + right.len() - 1;
@@ -185,9 +179,12 @@ impl Row {
                     right = others;
                     (*w, zero, b, true)
                 }
-                _ => break,
+                _ => (NONE, &self.constant, &other.constant, false),
             };
             let sum = combine(a, b, &mut terms);
+            if next == NONE {
+                return Row { terms, constant: sum, denominator: Int::one() };
+            }
             if is_new || sum.is_zero() {
                 changed(next, is_new);
             }
@@ -195,8 +192,6 @@ impl Row {
                 terms.push((next, sum));
             }
         }
-        let constant = combine(&self.constant, &other.constant, &mut terms);
-        Row { terms, constant, denominator: Int::one() }
     }
 
     /// The same in place, for a definition with no denominator. It pays where that is much the shorter row.
@@ -225,9 +220,9 @@ impl Row {
     pub fn minus(&self, other: &Row) -> Row {
         // It is what becomes of `self - v` when `other` takes the place of a new variable `v`.
         let mut row = self.clone();
-        row.terms.push((u32::MAX, -&self.denominator));
+        row.terms.push((NONE, -&self.denominator));
         row.denominator = Int::one();
-        row.substituted(u32::MAX, other, |_, _| {})
+        row.substituted(NONE, other, |_, _| {})
     }
 
     /// Divides out the common factor, which is known to divide `multiple`, a divisor of the denominator.
@@ -364,6 +359,15 @@ pub(super) fn ratio(numerator: &Int, denominator: &Int) -> Rational {
         Some(-1) => (-numerator).into(),
         _ => Rational::new(numerator.clone(), denominator.clone()),
     }
+}
+
+#[inline(never)]
+fn sum_of_products(a: &Int, x: &Int, b: &Int, y: &Int) -> Int {
+    let mut sum = times(a, x);
+    if !b.is_zero() {
+        sum.add_product(b, y);
+    }
+    sum
 }
 
 /// A product that shares a long number rather than copy it.

@@ -34,7 +34,7 @@ pub(super) struct Variable {
     /// The line that defines it, if it is basic.
     pub line: u32,
     /// The lines that it occurs in.
-    pub column: SmallVec<[u32; 4]>,
+    pub column: SmallVec<[u32; 8]>,
     queued: bool,
     saved: u64,
 }
@@ -283,7 +283,7 @@ impl Tableau {
         if change.is_zero() {
             return;
         }
-        self.value_mut(variable).add_scaled(change, &Rational::one());
+        self.value_mut(variable).add(change);
         for at in 0..self.variable(variable).column.len() {
             let Line { basic, row, .. } = &self.lines[self.variable(variable).column[at] as usize];
             let (basic, rate) = (*basic, ratio(row.coefficient(variable), &row.denominator));
