@@ -78,7 +78,7 @@ impl Machine {
         for number in hard.flat_map(|record| record.entry.variables(&self.store.expressions)).collect::<Vec<_>>() {
             let variable = self.heap.deref(self.store.variables[number as usize].cell);
             if variable.is_variable()
-                && let Some(value) = self.fixed_value(variable)
+                && let Some(value) = self.fixed_value(variable)?
             {
                 let value = self.heap.rational(&value);
                 if !self.unify_terms(variable, value)? {

@@ -219,7 +219,7 @@ impl Machine {
         match word.view() {
             View::Integer(value) => Ok(add_constant(sum, scale, Some(&value.into()))),
             View::Variable if !how.asserted && !self.is_numeric(word) => Ok(Form::Beyond),
-            View::Variable => match self.fixed_value(word) {
+            View::Variable => match self.fixed_value(word)? {
                 Some(value) => Ok(add_constant(sum, scale, Some(&value))),
                 None => {
                     sum.add_term(self.numeric_variable(word)?, scale);
@@ -312,7 +312,7 @@ impl Machine {
             }
             Operand::Term(_) => return Ok(Some(None)),
             Operand::Word(word) => match self.heap.deref(word) {
-                word if word.is_variable() => return Ok(self.fixed_value(word).map(|value| Some(value.into()))),
+                word if word.is_variable() => return Ok(self.fixed_value(word)?.map(|value| Some(value.into()))),
                 word if slots.braces
                     && let Some(function) = self.function_of(word) =>
                 {
@@ -387,16 +387,16 @@ impl Machine {
     }
 
     /// The one value that the linear store leaves a dereferenced variable. Where nothing watches it, it is bound too.
-    pub(crate) fn fixed_value(&mut self, variable: Word) -> Option<Rational> {
+    pub(crate) fn fixed_value(&mut self, variable: Word) -> Outcome<Option<Rational>> {
         if !self.is_numeric(variable) {
-            return None;
+            return Ok(None);
         }
-        let value = self.store.linear.value(variable.payload())?;
+        let Some(value) = self.store.linear.try_value(variable.payload(), &self.budget)? else { return Ok(None) };
         if !variable.is_universal() && self.store.variables[variable.payload() as usize].watchers.is_empty() {
             let word = self.heap.rational(&value);
             self.heap.set(variable.address(), word);
         }
-        Some(value)
+        Ok(Some(value))
     }
 
     /// The objective of `inf/2` as a linear expression, if it is one.

@@ -53,7 +53,7 @@ impl Machine {
 
     /// Binds those of the variables that the linear store has fixed, as far as that is free. Says whether any are.
     pub(crate) fn bind_fixed(&mut self, variables: &[Word]) -> bool {
-        variables.iter().filter(|variable| self.fixed_value(**variable).is_some()).count() > 0
+        variables.iter().filter(|variable| matches!(self.fixed_value(**variable), Ok(Some(_)))).count() > 0
     }
 
     /// Binds each variable among the terms, or with `inside` anywhere in them, that the constraints leave one value.
@@ -88,7 +88,7 @@ impl Machine {
         if !variable.is_variable() || !variable.is_constrained() {
             return Ok(true);
         }
-        if let Some(value) = self.fixed_value(variable) {
+        if let Some(value) = self.fixed_value(variable)? {
             let value = self.heap.rational(&value);
             return self.unify_terms(variable, value);
         }
