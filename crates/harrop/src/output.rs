@@ -58,7 +58,7 @@ pub(crate) struct Input {
 }
 
 impl Session {
-    /// Writes out the files that the program has left open. Starting a query, `halt` and dropping the session do so too.
+    /// Writes out the files that the program has left open. A new query, `halt` and `drop` do so too.
     pub fn flush(&mut self) {
         self.machine.streams.tidy();
     }

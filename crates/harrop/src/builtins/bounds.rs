@@ -1,7 +1,8 @@
 //! The bounds of an expression under the constraints, also where some variables are integers.
 //!
 //! `bb_inf` is best-first branch and bound (Land and Doig, 1960). It only asks the store for bounds and posts
-//! comparisons, so it is exact on nonlinear and disjunctive stores. A bound that is not reached is approached from above.
+//! comparisons, so it is exact on nonlinear and disjunctive stores. A bound that is not reached is
+//! approached from above.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -82,7 +83,7 @@ fn try_post(machine: &mut Machine, expression: Word, relation: Relation, value: 
         && post(machine, expression, relation, value.clone())?)
 }
 
-/// The values of `vector` at a point where the objective has this value or, on a polyhedron, comes as near to it as one likes.
+/// The values of `vector` at a point where the objective has this value or, on a polyhedron, tends to it.
 fn vertex_at(machine: &mut Machine, objective: Word, value: &Real, vector: &[Word]) -> Outcome<Option<Vec<Real>>> {
     machine.tentatively(|machine| {
         machine.relax_universals();

@@ -1,7 +1,7 @@
 //! The clauses of a Harrop file as `clause/2` shows them.
 //!
-//! A term has no place for arithmetic that is still to be done, so `p(X + 1)` is shown as `Z = X + 1, p(Z)`. That is what
-//! it means, and an interpreter that matches heads and calls the rest then gives the program's own answers.
+//! A term has no place for arithmetic that is still to be done, so `p(X + 1)` is shown as `Z = X + 1, p(Z)`. That is
+//! what it means, and an interpreter that matches heads and calls the rest then gives the program's own answers.
 
 use harrop_algebra::grow;
 use harrop_logic::{Context, Function, Term, Var, is_connective};

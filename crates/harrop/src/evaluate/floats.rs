@@ -18,7 +18,9 @@ pub(super) fn operation(name: &str, arity: usize) -> Option<Operation> {
                     let $x: [f64; $arity] = std::array::from_fn(|at| float(&operands[at]));
                     inexact($name, $value, operands, dialect)
                 }),)*
-                ("log", 2) => Some(|x, dialect, budget| logarithm(&x[0], &x[1], ln(&x[1]) / ln(&x[0]), dialect, budget)),
+                ("log", 2) => Some(|x, dialect, budget| {
+                    logarithm(&x[0], &x[1], ln(&x[1]) / ln(&x[0]), dialect, budget)
+                }),
                 ("log", 1) => Some(|x, dialect, _| inexact("log", ln(&x[0]), x, dialect)),
                 ("log2", 1) => Some(|x, dialect, budget| logarithm_to(2, f64::log2, &x[0], dialect, budget)),
                 ("log10", 1) => Some(|x, dialect, budget| logarithm_to(10, f64::log10, &x[0], dialect, budget)),

@@ -48,7 +48,8 @@ ord_subtract([X|Xs], [Y|Ys], Only) :- compare(Order, X, Y), '$subtract'(Order, X
 '$subtract'(=, _, Xs, _, Ys, Only) :- ord_subtract(Xs, Ys, Only).
 '$subtract'(>, X, Xs, _, Ys, Only) :- ord_subtract([X|Xs], Ys, Only).
 
-ord_symdiff(Xs, Ys, Difference) :- ord_subtract(Xs, Ys, Left), ord_subtract(Ys, Xs, Right), ord_union(Left, Right, Difference).
+ord_symdiff(Xs, Ys, Difference) :-
+    ord_subtract(Xs, Ys, Left), ord_subtract(Ys, Xs, Right), ord_union(Left, Right, Difference).
 
 ord_subset(Part, Whole) :- ord_subtract(Part, Whole, []).
 
@@ -62,7 +63,8 @@ ord_intersect(Xs, Ys, Common) :- '$common'(Xs, Ys, Common).
 
 empty_assoc(t).
 
-is_assoc(Assoc) :- nonvar(Assoc), ( Assoc = t -> true ; Assoc = t(_, _, _, Left, Right), is_assoc(Left), is_assoc(Right) ).
+is_assoc(Assoc) :-
+    nonvar(Assoc), ( Assoc = t -> true ; Assoc = t(_, _, _, Left, Right), is_assoc(Left), is_assoc(Right) ).
 
 get_assoc(Key, Assoc, Value) :- '$find_key'(Key, Assoc, Value).
 get_assoc(Key, Assoc, Old, Changed, New) :- '$find_key'(Key, Assoc, Old), '$put'(Assoc, Key, New, Changed, _).
@@ -72,29 +74,36 @@ put_assoc(Key, Assoc, Value, Changed) :-
 
 % The last argument says whether the tree has become deeper.
 '$put'(t, Key, Value, t(Key, Value, -, t, t), yes).
-'$put'(t(K, V, B, L, R), Key, Value, Tree, Grew) :- compare(Order, Key, K), '$put'(Order, K, V, B, L, R, Key, Value, Tree, Grew).
+'$put'(t(K, V, B, L, R), Key, Value, Tree, Grew) :-
+    compare(Order, Key, K), '$put'(Order, K, V, B, L, R, Key, Value, Tree, Grew).
 '$put'(=, K, _, B, L, R, _, Value, t(K, Value, B, L, R), no).
-'$put'(<, K, V, B, L0, R, Key, Value, Tree, Grew) :- '$put'(L0, Key, Value, L, Deeper), '$left_grew'(Deeper, B, K, V, L, R, Tree, Grew).
-'$put'(>, K, V, B, L, R0, Key, Value, Tree, Grew) :- '$put'(R0, Key, Value, R, Deeper), '$right_grew'(Deeper, B, K, V, L, R, Tree, Grew).
+'$put'(<, K, V, B, L0, R, Key, Value, Tree, Grew) :-
+    '$put'(L0, Key, Value, L, Deeper), '$left_grew'(Deeper, B, K, V, L, R, Tree, Grew).
+'$put'(>, K, V, B, L, R0, Key, Value, Tree, Grew) :-
+    '$put'(R0, Key, Value, R, Deeper), '$right_grew'(Deeper, B, K, V, L, R, Tree, Grew).
 
 '$left_grew'(no, B, K, V, L, R, t(K, V, B, L, R), no).
 '$left_grew'(yes, -, K, V, L, R, t(K, V, <, L, R), yes).
 '$left_grew'(yes, >, K, V, L, R, t(K, V, -, L, R), no).
-'$left_grew'(yes, <, K, V, t(LK, LV, LB, LL, LR), R, Tree, Grew) :- '$turn_right'(LB, LK, LV, LL, LR, K, V, R, Tree, Grew).
+'$left_grew'(yes, <, K, V, t(LK, LV, LB, LL, LR), R, Tree, Grew) :-
+    '$turn_right'(LB, LK, LV, LL, LR, K, V, R, Tree, Grew).
 
 '$right_grew'(no, B, K, V, L, R, t(K, V, B, L, R), no).
 '$right_grew'(yes, -, K, V, L, R, t(K, V, >, L, R), yes).
 '$right_grew'(yes, <, K, V, L, R, t(K, V, -, L, R), no).
-'$right_grew'(yes, >, K, V, L, t(RK, RV, RB, RL, RR), Tree, Grew) :- '$turn_left'(RB, RK, RV, RL, RR, K, V, L, Tree, Grew).
+'$right_grew'(yes, >, K, V, L, t(RK, RV, RB, RL, RR), Tree, Grew) :-
+    '$turn_left'(RB, RK, RV, RL, RR, K, V, L, Tree, Grew).
 
 '$turn_right'(<, LK, LV, LL, LR, K, V, R, t(LK, LV, -, LL, t(K, V, -, LR, R)), no).
 '$turn_right'(-, LK, LV, LL, LR, K, V, R, t(LK, LV, >, LL, t(K, V, <, LR, R)), yes).
-'$turn_right'(>, LK, LV, LL, t(MK, MV, MB, ML, MR), K, V, R, t(MK, MV, -, t(LK, LV, B1, LL, ML), t(K, V, B2, MR, R)), no) :-
+'$turn_right'(>, LK, LV, LL, t(MK, MV, MB, ML, MR), K, V, R,
+              t(MK, MV, -, t(LK, LV, B1, LL, ML), t(K, V, B2, MR, R)), no) :-
     '$balances'(MB, B1, B2).
 
 '$turn_left'(>, RK, RV, RL, RR, K, V, L, t(RK, RV, -, t(K, V, -, L, RL), RR), no).
 '$turn_left'(-, RK, RV, RL, RR, K, V, L, t(RK, RV, <, t(K, V, >, L, RL), RR), yes).
-'$turn_left'(<, RK, RV, t(MK, MV, MB, ML, MR), RR, K, V, L, t(MK, MV, -, t(K, V, B1, L, ML), t(RK, RV, B2, MR, RR)), no) :-
+'$turn_left'(<, RK, RV, t(MK, MV, MB, ML, MR), RR, K, V, L,
+             t(MK, MV, -, t(K, V, B1, L, ML), t(RK, RV, B2, MR, RR)), no) :-
     '$balances'(MB, B1, B2).
 
 '$balances'(<, -, >).
@@ -165,7 +174,8 @@ assoc_to_values(Assoc, Values) :- '$entries'(Assoc, _, Values).
     '$entries'(L, Keys0, [K|Keys1], Values0, [V|Values1]),
     '$entries'(R, Keys1, Keys, Values1, Values).
 
-gen_assoc(Key, Assoc, Value) :- ( ground(Key) -> get_assoc(Key, Assoc, Value) ; must_be(assoc, Assoc), '$entry'(Assoc, Key, Value) ).
+gen_assoc(Key, Assoc, Value) :-
+    ( ground(Key) -> get_assoc(Key, Assoc, Value) ; must_be(assoc, Assoc), '$entry'(Assoc, Key, Value) ).
 
 '$entry'(t(K, V, _, L, R), Key, Value) :- ( '$entry'(L, Key, Value) ; Key = K, Value = V ; '$entry'(R, Key, Value) ).
 
@@ -175,7 +185,8 @@ max_assoc(t(K, V, _, _, R), Key, Value) :- ( R = t -> Key = K, Value = V ; max_a
 
 map_assoc(Goal, Assoc) :- assoc_to_values(Assoc, Values), maplist(Goal, Values).
 map_assoc(_, t, t).
-map_assoc(Goal, t(K, V0, B, L0, R0), t(K, V, B, L, R)) :- map_assoc(Goal, L0, L), call(Goal, V0, V), map_assoc(Goal, R0, R).
+map_assoc(Goal, t(K, V0, B, L0, R0), t(K, V, B, L, R)) :-
+    map_assoc(Goal, L0, L), call(Goal, V0, V), map_assoc(Goal, R0, R).
 
 % The interface of library(rbtrees), on association lists.
 
@@ -209,7 +220,8 @@ rb_keys(Tree, Keys) :- assoc_to_keys(Tree, Keys).
 
 rb_visit(Tree, Pairs) :- assoc_to_list(Tree, Pairs).
 
-rb_apply(Tree, Key, Goal, Changed) :- get_assoc(Key, Tree, Old), call(Goal, Old, New), put_assoc(Key, Tree, New, Changed).
+rb_apply(Tree, Key, Goal, Changed) :-
+    get_assoc(Key, Tree, Old), call(Goal, Old, New), put_assoc(Key, Tree, New, Changed).
 
 rb_map(Tree, Goal) :- map_assoc(Goal, Tree).
 rb_map(Tree, Goal, Mapped) :- map_assoc(Goal, Tree, Mapped).
@@ -259,7 +271,8 @@ heap_to_list(Heap, Pairs) :-
 
 '$meld'(nil, Tree, Tree).
 '$meld'(t(A, P, As), nil, t(A, P, As)).
-'$meld'(t(A, P, As), t(B, Q, Bs), Tree) :- ( P @< Q -> Tree = t(A, P, [t(B, Q, Bs)|As]) ; Tree = t(B, Q, [t(A, P, As)|Bs]) ).
+'$meld'(t(A, P, As), t(B, Q, Bs), Tree) :-
+    ( P @< Q -> Tree = t(A, P, [t(B, Q, Bs)|As]) ; Tree = t(B, Q, [t(A, P, As)|Bs]) ).
 
 '$meld_all'([], nil).
 '$meld_all'([A|Trees], Tree) :-
@@ -283,7 +296,8 @@ vertices_edges_to_ugraph(Vertices, Edges, Graph) :-
 vertices(Graph, Vertices) :- pairs_keys(Graph, Vertices).
 
 edges([], []).
-edges([Row|Rows], Edges) :- '$pair'(Row, Vertex, Targets), foldl('$edge'(Vertex), Targets, Edges, Rest), edges(Rows, Rest).
+edges([Row|Rows], Edges) :-
+    '$pair'(Row, Vertex, Targets), foldl('$edge'(Vertex), Targets, Edges, Rest), edges(Rows, Rest).
 
 '$edge'(Source, Target, [Edge|Edges], Edges) :- '$pair'(Edge, Source, Target).
 
@@ -321,7 +335,8 @@ reachable(Vertex, Graph, Vertices) :- list_to_assoc(Graph, Rows), '$reach'([Vert
 
 transitive_closure(Graph, Closure) :- list_to_assoc(Graph, Rows), maplist('$close_row'(Rows), Graph, Closure).
 
-'$close_row'(Rows, Row, Closed) :- '$pair'(Row, Vertex, Near), '$reach'(Near, Rows, t, Far), '$pair'(Closed, Vertex, Far).
+'$close_row'(Rows, Row, Closed) :-
+    '$pair'(Row, Vertex, Near), '$reach'(Near, Rows, t, Far), '$pair'(Closed, Vertex, Far).
 
 '$reach'([], _, Seen, Vertices) :- assoc_to_keys(Seen, Vertices).
 '$reach'([Vertex|Pending], Rows, Seen, Vertices) :-
@@ -396,13 +411,17 @@ option(Option, Options, Default) :- select_option(Option, Options, _, Default).
 
 select_option(Option, Options, Rest) :- '$option'(Option, Options, Found, Rest), Option = Found.
 select_option(Option, Options, Rest, Default) :-
-    (   '$option'(Option, Options, Found, Others) -> Option = Found, Rest = Others ; arg(1, Option, Default), Rest = Options ).
+    (   '$option'(Option, Options, Found, Others)
+    ->  Option = Found, Rest = Others
+    ;   arg(1, Option, Default), Rest = Options
+    ).
 
 '$option'(Option, Options, Found, Rest) :-
     functor(Option, Name, Arity),
     functor(Found, Name, Arity),
     (   selectchk(Found, Options, Rest) -> true ; selectchk(Name = Value, Options, Rest), arg(1, Found, Value) ).
 
-merge_options(New, Old, Merged) :- exclude('$is_overridden'(New), Old, Kept), append(New, Kept, All), msort(All, Merged).
+merge_options(New, Old, Merged) :-
+    exclude('$is_overridden'(New), Old, Kept), append(New, Kept, All), msort(All, Merged).
 
 '$is_overridden'(Options, Option) :- '$option'(Option, Options, _, _).

@@ -204,7 +204,8 @@ group_by(By, Template, Goal, Bag) :-
     ).
 
 % Gives a lambda a parameter for each argument that it would pass on to its body.
-'$complete'([Copy|Copies], [_|Arguments], Goal, [Copy|All], Whole) :- !, '$complete'(Copies, Arguments, Goal, All, Whole).
+'$complete'([Copy|Copies], [_|Arguments], Goal, [Copy|All], Whole) :-
+    !, '$complete'(Copies, Arguments, Goal, All, Whole).
 '$complete'([], [Argument|Arguments], Goal, Extra, Whole) :- !,
     same_length([Argument|Arguments], Extra), Goal =.. Parts, append(Parts, Extra, Longer), Whole =.. Longer.
 '$complete'(Copies, _, Goal, Copies, Goal).

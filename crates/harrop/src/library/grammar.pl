@@ -11,7 +11,8 @@ string([Code|Codes]) --> [Code], string(Codes).
 
 string_without(Ends, Codes) --> { text_to_string(Ends, Text), string_codes(Text, Stops) }, '$until'(Stops, Codes).
 
-'$until'(Stops, Codes) --> ( [Code], { \+ memberchk(Code, Stops) } -> { Codes = [Code|Rest] }, '$until'(Stops, Rest) ; { Codes = [] } ).
+'$until'(Stops, Codes) -->
+    ( [Code], { \+ memberchk(Code, Stops) } -> { Codes = [Code|Rest] }, '$until'(Stops, Rest) ; { Codes = [] } ).
 
 '$typed'(Type, Code) --> [Code], { nonvar(Code), code_type(Code, Type) }.
 
@@ -68,7 +69,8 @@ number(Value) -->
         { append([Whole, Fraction, Exponent], Codes), number_codes(Value, Codes) }
     ).
 
-prolog_var_name(Name) --> '$typed'(prolog_var_start, First), '$all_typed'(csym, Rest), { atom_codes(Name, [First|Rest]) }.
+prolog_var_name(Name) -->
+    '$typed'(prolog_var_start, First), '$all_typed'(csym, Rest), { atom_codes(Name, [First|Rest]) }.
 
 csym(Code) --> '$typed'(csym, Code).
 
@@ -81,6 +83,9 @@ sequence(Element, Separator, List) -->
 sequence(Start, Element, Separator, End, List) --> Start, sequence(Element, Separator, List), End, !.
 
 '$separated'(Element, Separator, Xs) -->
-    (   { Xs \== [] }, Separator -> { Xs = [X|Rest] }, call(Element, X), '$separated'(Element, Separator, Rest) ; { Xs = [] } ).
+    (   { Xs \== [] }, Separator
+    ->  { Xs = [X|Rest] }, call(Element, X), '$separated'(Element, Separator, Rest)
+    ;   { Xs = [] }
+    ).
 
 optional(Wanted, Otherwise) --> ( Wanted -> [] ; Otherwise ).

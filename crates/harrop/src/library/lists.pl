@@ -175,7 +175,8 @@ subtract([X|Xs], Ys, Only) :- ( memberchk(X, Ys) -> Only = Rest ; Only = [X|Rest
 subset([], _).
 subset([X|Xs], Ys) :- memberchk(X, Ys), subset(Xs, Ys).
 
-predsort(Compare, List, Sorted) :- length(List, Length), '$sort_first'(Length, Compare, List, [], Found), !, Sorted = Found.
+predsort(Compare, List, Sorted) :-
+    length(List, Length), '$sort_first'(Length, Compare, List, [], Found), !, Sorted = Found.
 
 '$sort_first'(Count, Compare, List, Rest, Sorted) :-
     (   Count > 1
@@ -191,7 +192,8 @@ predsort(Compare, List, Sorted) :- length(List, Length), '$sort_first'(Length, C
 
 '$merge'([], Ys, _, Ys).
 '$merge'([X|Xs], [], _, [X|Xs]).
-'$merge'([X|Xs], [Y|Ys], Compare, Merged) :- call(Compare, Order, X, Y), !, '$merge'(Order, X, Xs, Y, Ys, Compare, Merged).
+'$merge'([X|Xs], [Y|Ys], Compare, Merged) :-
+    call(Compare, Order, X, Y), !, '$merge'(Order, X, Xs, Y, Ys, Compare, Merged).
 '$merge'(<, X, Xs, Y, Ys, Compare, [X|Merged]) :- '$merge'(Xs, [Y|Ys], Compare, Merged).
 '$merge'(=, X, Xs, _, Ys, Compare, Merged) :- '$merge'([X|Xs], Ys, Compare, Merged).
 '$merge'(>, X, Xs, Y, Ys, Compare, [Y|Merged]) :- '$merge'([X|Xs], Ys, Compare, Merged).

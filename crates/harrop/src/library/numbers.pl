@@ -45,11 +45,13 @@ random_select(X, List, Rest) :-
 random_permutation(List, Shuffled) :-
     (   is_list(List) -> '$shuffle'(List, Shuffled) ; must_be(list, Shuffled), '$shuffle'(Shuffled, List) ).
 
-'$shuffle'(List, Shuffled) :- map_list_to_pairs('$lot', List, Pairs), keysort(Pairs, Sorted), pairs_values(Sorted, Shuffled).
+'$shuffle'(List, Shuffled) :-
+    map_list_to_pairs('$lot', List, Pairs), keysort(Pairs, Sorted), pairs_values(Sorted, Shuffled).
 
 '$lot'(_, Key) :- Key is random(1 << 58).
 
-randseq(Count, Largest, List) :- numlist(1, Largest, All), '$shuffle'(All, Shuffled), length(List, Count), append(List, _, Shuffled).
+randseq(Count, Largest, List) :-
+    numlist(1, Largest, All), '$shuffle'(All, Shuffled), length(List, Count), append(List, _, Shuffled).
 
 randset(Count, Largest, Set) :- randseq(Count, Largest, List), sort(List, Set).
 

@@ -89,7 +89,8 @@ get_flag(Key, Value) :- must_be(nonvar, Key), ( clause('$flag'(Key, Own), true) 
 
 set_flag(Key, Value) :- must_be(nonvar, Key), ignore(retract('$flag'(Key, _))), assertz('$flag'(Key, Value)).
 
-gensym(Base, Atom) :- atom_concat('$gensym', Base, Key), flag(Key, Last, Last + 1), Next is Last + 1, atom_concat(Base, Next, Atom).
+gensym(Base, Atom) :-
+    atom_concat('$gensym', Base, Key), flag(Key, Last, Last + 1), Next is Last + 1, atom_concat(Base, Next, Atom).
 
 reset_gensym :- forall(( clause('$flag'(Key, _), true), atom(Key), atom_concat('$gensym', _, Key) ), set_flag(Key, 0)).
 reset_gensym(Base) :- atom_concat('$gensym', Base, Key), set_flag(Key, 0).
@@ -118,7 +119,11 @@ set_prolog_flag(Flag, Value) :-
 create_prolog_flag(Flag, Value, _) :- set_prolog_flag(Flag, Value).
 
 current_prolog_flag(Flag, Value) :-
-    findall(Flag-Own, ( '$default_flag'(Flag, Own), \+ clause('$prolog_flag'(Flag, _), true) ; clause('$prolog_flag'(Flag, Own), true) ), Flags),
+    findall(Flag-Own,
+            (   '$default_flag'(Flag, Own), \+ clause('$prolog_flag'(Flag, _), true)
+            ;   clause('$prolog_flag'(Flag, Own), true)
+            ),
+            Flags),
     member(Flag-Value, Flags).
 
 '$default_flag'(argv, []).
@@ -185,7 +190,8 @@ print_message(Kind, Message) :-
     (   memberchk(Kind, [silent, debug(_)])
     ->  true
     ;   ( Kind == error -> Prefix = 'ERROR: ' ; Kind == warning -> Prefix = 'Warning: ' ; Prefix = '% ' ),
-        (   subsumes_term(format(_, _), Message) -> Message = format(Template, Arguments), format(string(Text), Template, Arguments)
+        (   subsumes_term(format(_, _), Message)
+        ->  Message = format(Template, Arguments), format(string(Text), Template, Arguments)
         ;   subsumes_term(error(_, _), Message) -> '$describe'(Message, Text)
         ;   format(string(Text), '~q', [Message])
         ),
@@ -193,7 +199,8 @@ print_message(Kind, Message) :-
     ).
 
 debug(Topic) :- assertz('$debugging'(Topic)).
-debug(Topic, Template, Arguments) :- ( debugging(Topic) -> print_message(informational, format(Template, Arguments)) ; true ).
+debug(Topic, Template, Arguments) :-
+    ( debugging(Topic) -> print_message(informational, format(Template, Arguments)) ; true ).
 
 nodebug(Topic) :- retractall('$debugging'(Topic)).
 
@@ -255,13 +262,15 @@ set_stream(Stream, Property) :-
     ;   domain_error(stream_property, Property)
     ).
 
-see(Source) :- ( ( Source == user ; is_stream(Source) ) -> set_input(Source) ; open(Source, read, Stream), set_input(Stream) ).
+see(Source) :-
+    ( ( Source == user ; is_stream(Source) ) -> set_input(Source) ; open(Source, read, Stream), set_input(Stream) ).
 
 seeing(Stream) :- current_input(Stream).
 
 seen :- close(current_input).
 
-tell(Sink) :- ( ( Sink == user ; is_stream(Sink) ) -> set_output(Sink) ; open(Sink, write, Stream), set_output(Stream) ).
+tell(Sink) :-
+    ( ( Sink == user ; is_stream(Sink) ) -> set_output(Sink) ; open(Sink, write, Stream), set_output(Stream) ).
 
 append(File) :- open(File, append, Stream), set_output(Stream).
 
@@ -299,7 +308,10 @@ file_base_name(Path, Name) :- atomic_list_concat(Parts, /, Path), last(Parts, Na
 
 file_name_extension(Base, Extension, Name) :-
     (   var(Name)
-    ->  (   ( Extension == '' ; sub_atom(Extension, 0, _, _, '.') ) -> Suffix = Extension ; atom_concat('.', Extension, Suffix) ),
+    ->  (   ( Extension == '' ; sub_atom(Extension, 0, _, _, '.') )
+        ->  Suffix = Extension
+        ;   atom_concat('.', Extension, Suffix)
+        ),
         (   sub_atom(Base, _, _, 0, Suffix) -> atom_string(Name, Base) ; atom_concat(Base, Suffix, Name) )
     ;   atomic_list_concat(Parts, '.', Name), append([First|Others], [Last], Parts), \+ sub_atom(Last, _, _, _, /)
     ->  atomic_list_concat([First|Others], '.', Base), Extension = Last
@@ -352,7 +364,10 @@ exists_source(File) :- catch('$locate'(File, _, _, _), error(existence_error(_, 
     ;   (   Sentence = (Qualified :- _) -> true ; Qualified = Sentence ),
         strip_module(Qualified, _, Head),
         functor(Head, Name, Arity),
-        (   get_assoc(Name/Arity, Seen0, _) -> Seen = Seen0 ; '$forget'(Name, Arity), put_assoc(Name/Arity, Seen0, seen, Seen) ),
+        (   get_assoc(Name/Arity, Seen0, _)
+        ->  Seen = Seen0
+        ;   '$forget'(Name, Arity), put_assoc(Name/Arity, Seen0, seen, Seen)
+        ),
         Goals = Later,
         '$consult'(Dialect, Sentence)
     ).

@@ -19,7 +19,10 @@ nonground(Term, Variable) :- term_variables(Term, [Variable|_]).
 same_functor(A, B) :- same_functor(A, B, _, _).
 same_functor(A, B, Arity) :- same_functor(A, B, _, Arity).
 same_functor(A, B, Name, Arity) :-
-    (   var(A), nonvar(B) -> functor(B, Name, Arity), functor(A, Name, Arity) ; functor(A, Name, Arity), functor(B, Name, Arity) ).
+    (   var(A), nonvar(B)
+    ->  functor(B, Name, Arity), functor(A, Name, Arity)
+    ;   functor(A, Name, Arity), functor(B, Name, Arity)
+    ).
 
 numbervars(Term) :- numbervars(Term, 0, _).
 
@@ -61,7 +64,8 @@ occurrences_of_var(Variable, Term, Count) :-
     findall(x, ( sub_term(Part, Term), Part == Variable ), Found),
     length(Found, Count).
 
-mapargs(Goal, Term, Mapped) :- Term =.. [Name|Old], same_length(Old, New), Mapped =.. [Name|New], maplist(Goal, Old, New).
+mapargs(Goal, Term, Mapped) :-
+    Term =.. [Name|Old], same_length(Old, New), Mapped =.. [Name|New], maplist(Goal, Old, New).
 
 mapsubterms(Goal, Term, Mapped) :-
     (   call(Goal, Term, New) -> Mapped = New
@@ -83,7 +87,8 @@ semicolon_list(Term, List) :- '$operands'(;, Term, List).
     ;   List = [Term|Tail]
     ).
 
-'$joined'([X|Xs], Operator, Term) :- ( Xs = [] -> Term = X ; '$joined'(Xs, Operator, Rest), Term =.. [Operator, X, Rest] ).
+'$joined'([X|Xs], Operator, Term) :-
+    ( Xs = [] -> Term = X ; '$joined'(Xs, Operator, Rest), Term =.. [Operator, X, Rest] ).
 
 strip_module(Term, Module, Plain) :-
     (   nonvar(Term), Term = Outer:Inner, atom(Outer)
@@ -137,7 +142,10 @@ sub_atom_icasechk(Text, Before, Part) :-
 
 '$occurrence'(Text, Part, At, Before) :-
     From is At + 1,
-    (   '$find_text'(Text, Part, From, Next) -> ( Before = At ; '$occurrence'(Text, Part, Next, Before) ) ; Before = At ).
+    (   '$find_text'(Text, Part, From, Next)
+    ->  ( Before = At ; '$occurrence'(Text, Part, Next, Before) )
+    ;   Before = At
+    ).
 
 concat(Left, Right, Whole) :- atom_concat(Left, Right, Whole).
 

@@ -12,11 +12,14 @@ use crate::session::{Session, with_stack};
 impl Session {
     /// The calls in the program and its queries of predicates that are nowhere defined, assumed or declared.
     ///
-    /// They are errors, unless the program asserts clauses and so may define them before the call.
+    /// They are errors, unless the program asserts or loads clauses and so may define them before the call.
     pub fn unknown_predicates(&mut self) -> Report {
         with_stack(|| {
             let calls = self.calls();
-            let asserts = calls.iter().any(|(atom, _)| atom.name.starts_with("assert") || &*atom.name == "retractall");
+            let asserts = calls.iter().any(|(atom, _)| {
+                atom.name.starts_with("assert")
+                    || matches!(&*atom.name, "retractall" | "consult" | "ensure_loaded" | "[|]")
+            });
             let (mut diagnostics, mut reported) = (Vec::new(), FxHashSet::default());
             for (atom, dialect) in calls {
                 let arity = atom.arguments.len();

@@ -13,7 +13,7 @@ use crate::session::Session;
 /// How deep files may load files.
 const DEEPEST: usize = 100;
 
-/// The file that a source such as `rules`, `'sub/rules.pl'` or `sub/rules` names; `None` for a library that is built in.
+/// The file that a source such as `rules`, `'sub/rules.pl'` or `sub/rules` names; `None` for a built-in library.
 pub(crate) fn locate(source: &Term, folders: &[&Path], dialect: Dialect) -> Result<Option<PathBuf>, String> {
     if let Some(("library", [name])) = source.functor() {
         return missing::check_library(&path_text(name)?).map(|()| None);

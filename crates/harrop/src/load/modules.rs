@@ -1,7 +1,7 @@
 //! Modules. All predicates share one space of names, so that a query can call any of them.
 //!
 //! Where a module's private predicate has the name of one outside it, it is renamed to `module:name`, in the heads and
-//! goals of its file and in goals that are qualified with the module. A clash that is seen too late for that is an error.
+//! goals of its file and in goals that are qualified with the module. A clash seen too late for that is an error.
 
 use harrop_algebra::grow;
 use harrop_syntax::{Diagnostic, Dialect, Name, Reader, Term, TermKind};
