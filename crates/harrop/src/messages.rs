@@ -81,7 +81,9 @@ impl Machine {
                 activity.variables, activity.degree
             );
         }
-        let Some(predicate) = self.busy_with.map(|id| &self.database[id]) else { return what.to_owned() };
+        // Filling a table may take no calls at all.
+        let filled = self.tables.generator().map(|generator| self.tables[generator.owner].pattern.predicate);
+        let Some(predicate) = self.busy_with.or(filled).map(|id| &self.database[id]) else { return what.to_owned() };
         let name = quote_atom(self.heap.symbols.text(predicate.name), self.dialect);
         // A part of a clause bears the name of its predicate, but not the arity.
         let owner = self

@@ -132,6 +132,10 @@ impl Machine {
     fn note_new_answer(&mut self, id: TableId) -> Outcome<()> {
         self.budget.check()?;
         let table = &mut self.tables[id];
+        if table.answers.ground.len() == table.answers.ground.capacity() {
+            // It is about to double, at five bytes a place.
+            self.budget.reserve(12 * table.answers.ground.len())?;
+        }
         if table.answers.count == u32::MAX {
             return Err(harrop_algebra::Stop::Memory.into());
         }

@@ -14,20 +14,40 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHasher};
 use smallvec::SmallVec;
 
 use super::reach::Relevant;
-use super::{Pattern, State, Table, TableId};
+use super::{Pattern, State, Table, TableId, Tables};
 use crate::database::PredicateId;
 use crate::fault::Outcome;
 use crate::machine::Machine;
 use crate::term::{Reading, Word, atoms};
 
-/// How many tables of one pattern may be incomplete at once before they are widened, and how many a call looks through.
-const PATIENCE: usize = 32;
+/// How many tables of one pattern a recursion may make before they are widened. Outside the logic that can change what a
+/// goal sees, so there it is a last resort.
+const PATIENCE: usize = 8;
+const IMPURE_PATIENCE: usize = 32;
+/// How many of a pattern's newest tables a call looks through.
+const MOST_TRIED: usize = 64;
 
 /// The tables of one pattern that have constraints.
 #[derive(Default)]
 pub(super) struct Variants {
     by_constraint: FxHashMap<Formula, TableId>,
     all: Vec<TableId>,
+}
+
+/// The outermost table of a predicate that is being filled, and the place of the first table that was made under it.
+pub(super) struct Recursion {
+    root: TableId,
+    first_new: usize,
+}
+
+impl Tables {
+    /// Notes that a table is about to be filled.
+    pub(super) fn note_recursion(&mut self, root: TableId) {
+        let predicate = self[root].pattern.predicate;
+        if self.recursions.get(&predicate).is_none_or(|outer| self[outer.root].filling().is_none()) {
+            self.recursions.insert(predicate, Recursion { root, first_new: self.all.len() });
+        }
+    }
 }
 
 /// A call that has been copied.
@@ -91,21 +111,22 @@ impl Machine {
         if let Some(id) = variants.and_then(|variants| variants.by_constraint.get(&constraint)) {
             return Ok(*id);
         }
-        let recent = variants.into_iter().flat_map(|variants| variants.all.iter().rev().take(2 * PATIENCE));
+        let recent = variants.into_iter().flat_map(|variants| variants.all.iter().rev().take(MOST_TRIED));
         let others: Vec<TableId> =
             self.tables.unconstrained.get(&call.pattern).into_iter().chain(recent).copied().collect();
         // Reading an incomplete table across a negation would make a cycle that the program does not have.
         let stratum = self.tables.stratum(self.is_negated());
         let is_open = |table: &Table| table.filling().is_some_and(|filling| filling.stratum == stratum);
-        let open: Vec<TableId> = others.iter().copied().filter(|id| is_open(&self.tables[*id])).collect();
-        let is_endless = open.len() >= PATIENCE;
+        let is_readable = |table: &Table| is_open(table) || call.pure && matches!(table.state, State::Complete);
+        let recursion = self.tables.recursions.get(&call.pattern.predicate);
+        let recursion = recursion.filter(|recursion| self.tables[recursion.root].filling().is_some());
+        let is_own = |id: &TableId| recursion.is_some_and(|own| own.root == *id || own.first_new <= id.0 as usize);
+        let own: Vec<TableId> =
+            others.iter().copied().filter(|id| is_own(id) && is_readable(&self.tables[*id])).collect();
+        let is_endless = own.len() >= if call.pure { PATIENCE } else { IMPURE_PATIENCE };
         for id in others {
             let table = &self.tables[id];
-            let usable = if is_open(table) {
-                call.pure || is_endless
-            } else {
-                call.pure && matches!(table.state, State::Complete)
-            };
+            let usable = is_readable(table) && (call.pure || is_endless);
             if usable
                 && self.entails(&table.constraint.clone().map_or(Formula::True, |own| *own), &call.variables, false)?
             {
@@ -113,7 +134,7 @@ impl Machine {
                 return Ok(id);
             }
         }
-        let Some(last) = open.iter().find_map(|id| self.tables[*id].constraint.clone()).filter(|_| is_endless) else {
+        let Some(last) = own.iter().find_map(|id| self.tables[*id].constraint.clone()).filter(|_| is_endless) else {
             return Ok(self.table_with(call, constraint));
         };
         let mut kept = Vec::new();

@@ -44,6 +44,7 @@ pub(crate) struct Tables {
     all: Vec<Option<Table>>,
     unconstrained: FxHashMap<Arc<Pattern>, TableId>,
     constrained: FxHashMap<Arc<Pattern>, calls::Variants>,
+    recursions: FxHashMap<PredicateId, calls::Recursion>,
     values: answers::Values,
     reaches: reach::Reaches,
     /// The tables that are being filled, oldest first.
@@ -155,7 +156,7 @@ impl Tables {
         if reading.is_empty() {
             self.values = answers::Values::default();
         }
-        (self.unconstrained, self.constrained, self.stale) = Default::default();
+        (self.unconstrained, self.constrained, self.recursions, self.stale) = Default::default();
     }
 
     /// Whether the table's clauses have to be run before a call can read it.

@@ -75,6 +75,7 @@ impl Tables {
         choices: usize,
         fair: &mut Option<Fair>,
     ) {
+        self.note_recursion(table);
         let position = self.incomplete.len() as u32;
         self.incomplete.push(table);
         self[table].state =
