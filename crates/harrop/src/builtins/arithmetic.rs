@@ -45,6 +45,10 @@ fn unify_integer(machine: &mut Machine, term: Word, value: Int) -> Outcome {
 }
 
 fn successor(machine: &mut Machine, x: &[Word]) -> Outcome {
+    if let (Some(value @ 0..), true) = (x[0].as_integer(), x[1].is_variable()) {
+        let next = machine.heap.integer(value + 1);
+        return machine.unify(x[1], next);
+    }
     for known in x.iter().filter(|term| !term.is_variable()) {
         machine.natural_argument(*known)?;
     }
@@ -56,6 +60,10 @@ fn successor(machine: &mut Machine, x: &[Word]) -> Outcome {
 }
 
 fn plus(machine: &mut Machine, x: &[Word]) -> Outcome {
+    if let (Some(left), Some(right), true) = (x[0].as_integer(), x[1].as_integer(), x[2].is_variable()) {
+        let sum = machine.heap.integer(left + right);
+        return machine.unify(x[2], sum);
+    }
     if let Some(other) = x.iter().find(|term| !term.is_variable() && !term.is_number()) {
         return Err(machine.wrong_type("integer", *other));
     }

@@ -4,6 +4,7 @@ mod changing;
 mod floats;
 mod functions;
 mod integers;
+mod scalar;
 
 use std::cmp::Ordering;
 
@@ -17,11 +18,14 @@ pub(crate) use integers::whole_root;
 
 use crate::fault::{Fault, Outcome, indicator};
 use crate::machine::Machine;
-use crate::term::{Number, Word, atoms};
+use crate::term::{Heap, Number, Word, atoms};
 
 /// An expression as it was written, in postfix order.
 #[derive(Clone)]
-pub(crate) struct Expression(Vec<Item>);
+pub(crate) struct Expression {
+    items: Vec<Item>,
+    quick: Option<scalar::Tree>,
+}
 
 #[derive(Clone)]
 enum Item {
@@ -71,7 +75,12 @@ impl Expression {
             });
         }
         items.reverse();
-        Expression(items)
+        Expression { items, quick: scalar::Tree::of(term) }
+    }
+
+    /// The value in the Prolog dialect, if floats and small integers are all that it takes.
+    pub(crate) fn quickly(&self, heap: &Heap, inputs: &[Word]) -> Option<scalar::Scalar> {
+        self.quick.as_ref()?.value(heap, inputs)
     }
 }
 
@@ -87,7 +96,7 @@ impl Machine {
             return Ok(None);
         }
         let mut stack = Stack::new();
-        for item in &expression.0 {
+        for item in &expression.items {
             let value = match item {
                 Item::Input(at) => self.evaluate_term(inputs[*at], dialect)?,
                 Item::Constant(value) => value.clone(),
@@ -109,6 +118,10 @@ impl Machine {
         right: &Expression,
         inputs: &[Word],
     ) -> Outcome {
+        let float = |side: &Expression| side.quickly(&self.heap, inputs)?.float();
+        if let Some((left, right)) = float(left).zip(float(right)) {
+            return Ok(holds(relation, left.partial_cmp(&right)));
+        }
         let Some(left) = self.evaluate(left, inputs, Dialect::Prolog)? else { return Ok(false) };
         let Some(right) = self.evaluate(right, inputs, Dialect::Prolog)? else { return Ok(false) };
         Ok(holds(relation, compare(&left, &right)))

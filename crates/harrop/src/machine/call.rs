@@ -7,10 +7,9 @@ use harrop_algebra::grow;
 use harrop_logic::{Context, Function, Term, Var, elaborate_goal, is_connective, reify_term};
 use harrop_syntax::{Dialect, Name, Sentence};
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
 use super::Machine;
-use crate::compile::{Address, Code};
+use crate::compile::{Address, Code, Register};
 use crate::database::{PredicateId, Setting};
 use crate::fault::{Fault, Outcome};
 use crate::term::{Word, atoms};
@@ -35,29 +34,36 @@ impl Machine {
             goal = self.heap.argument(goal, 1);
         }
         let Some((name, arity)) = self.heap.name_and_arity(goal) else { return Err(self.wrong_type("callable", goal)) };
-        let mut arguments: SmallVec<[Word; 12]> = self.heap.arguments(goal).into();
-        arguments.extend_from_slice(&self.x.first(usize::from(extra) + 1)[1..]);
+        if arity + usize::from(extra) > usize::from(Register::MAX) - 8 {
+            return Err(Fault::beyond_limit("max_arity", "a goal cannot have more than 65,527 arguments"));
+        }
+        let (count, shift) = (arity + usize::from(extra), |at| (at + 1, at + arity as Register));
+        // The extra arguments move down by one, or up to make room for the goal's own.
+        match arity {
+            0 => (0..extra).map(shift).for_each(|(from, to)| self.x[to] = self.x[from]),
+            _ => (0..extra).rev().map(shift).for_each(|(from, to)| self.x[to] = self.x[from]),
+        }
+        self.x.fill(0, self.heap.arguments(goal));
         let key = (self.heap.key(goal), extra, dialect);
         let callee = match self.code.callees.get(&key) {
             Some(callee) => *callee,
             None => {
                 let name = self.heap.symbols.text(name).clone();
                 let closure = self.code.closures.get(&key.0).copied().filter(|_| extra == 0);
-                let callee =
-                    if closure.is_some() { closure } else { self.callee(&name, arity + usize::from(extra), dialect)? };
+                let callee = if closure.is_some() { closure } else { self.callee(&name, count, dialect)? };
                 *self.code.callees.entry(key).or_insert(callee)
             }
         };
         let predicate = match callee {
             Some(predicate) => predicate,
             None => {
-                let goal = self.heap.term(name, &arguments);
+                let goal = self.heap.term(name, self.x.first(count));
                 let (predicate, values) = self.compile_goal(goal, dialect)?;
-                arguments = values.into();
+                self.x.fill(0, &values);
                 predicate
             }
         };
-        self.x.fill(0, &arguments);
+
         self.enter(predicate, Code::NO_SITE)
     }
 

@@ -1,5 +1,7 @@
 //! The `Solve` instruction.
 
+use harrop_syntax::Dialect;
+
 use super::post::Slots;
 use crate::compile::{Job, Task};
 use crate::fault::Outcome;
@@ -41,6 +43,9 @@ impl Machine {
                 // An error is for the call that uses the clause to raise.
                 let value = self.known(term, slots).ok().flatten().flatten().filter(|_| self.signature.arithmetic);
                 Some(value.map_or(atoms::NIL.into(), |value| self.heap.real(&value)))
+            }
+            Task::Is(expression, Dialect::Prolog) if let Some(value) = expression.quickly(&self.heap, &slots.words) => {
+                Some(value.word(&mut self.heap))
             }
             Task::Is(expression, dialect) => {
                 self.evaluate(expression, &slots.words, *dialect)?.map(|value| self.heap.number(&value))

@@ -81,10 +81,15 @@ impl Heap {
         }
     }
 
+    #[inline]
+    pub(crate) fn as_float(&self, term: Word) -> Option<f64> {
+        matches!(term.view(), View::Blob(BlobKind::Float)).then(|| f64::from_bits(self.raw(term)[0].0))
+    }
+
     /// The value of a dereferenced number.
     pub(crate) fn as_number(&self, term: Word) -> Option<Number> {
         match term.view() {
-            View::Blob(BlobKind::Float) => Some(Number::Float(f64::from_bits(self.raw(term)[0].0))),
+            View::Blob(BlobKind::Float) => self.as_float(term).map(Number::Float),
             View::Blob(BlobKind::Algebraic) => {
                 let (index, raw) = self.raw(term).split_first()?;
                 let value = Algebraic::from_minimal(read_integers(raw).collect(), index.0 as usize);

@@ -216,8 +216,7 @@ fn a_program_s_own_predicate_wins_over_the_library_s() {
 
 #[test]
 fn integer_shortcuts_agree_with_the_evaluator() {
-    let edges =
-        "[0, 1, -1, 2, -7, 13, 26, 1000003, 4294967296, 576460752303423487, -576460752303423488, 576460752303423488]";
+    let edges = "[0, 1, -1, 2, -7, 13, 26, 1000003, 4294967296, 576460752303423487, -576460752303423488, 576460752303423488, 0.5, -0.0, 1.0e308]";
     let mut program = format!("edge(X) :- member(X, {edges}).\n");
     let operations = [
         "X + Y",
@@ -231,6 +230,7 @@ fn integer_shortcuts_agree_with_the_evaluator() {
         "max(X, Y)",
         "abs(X) - Y",
         "-X + Y",
+        "sqrt(X) + float(Y)",
     ];
     let bits = ["X /\\ Y", "X \\/ Y", "X xor Y", "X << (Y mod 70)", "X >> (Y mod 70)", "X << 3", "X >> 3"];
     let with_constants = ["1", "2", "(-3)", "16", "1000003", "2147483647"]
@@ -239,6 +239,6 @@ fn integer_shortcuts_agree_with_the_evaluator() {
     for expression in operations.iter().chain(&bits).map(|e| e.to_string()).chain(with_constants) {
         program += &format!("value(X, Y, {expression}, V) :- catch(V is {expression}, error(V, _), true).\n");
     }
-    program += "wrong(E) :- edge(X), edge(Y), value(X, Y, E, V), catch(W is E, error(W, _), true), V \\== W.";
+    program += "wrong(E) :- edge(X), edge(Y), value(X, Y, E, V), catch(W is +(E), error(W, _), true), V \\== W.";
     crate::check_in(Dialect::Prolog, &program, &[("wrong(E)", "false"), ("value(7, 2, 7 mod 2, V)", "V = 1 | V = 1")]);
 }

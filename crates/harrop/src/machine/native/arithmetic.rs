@@ -13,7 +13,7 @@ use crate::term::bits;
 
 impl Translator<'_> {
     /// Loads an operand, or jumps if it is no small integer.
-    fn operand(&mut self, target: Reg, source: Register, otherwise: Label) {
+    pub(super) fn operand(&mut self, target: Reg, source: Register, otherwise: Label) {
         let [indirect, done] = [(); 2].map(|()| self.a.label());
         self.a.load(W64, target, register(source));
         self.untag(target, indirect);

@@ -289,11 +289,15 @@ impl Assembler {
     }
 
     pub(super) fn push(&mut self, register: Reg) {
-        self.encode(Width::W32, &[0xFF], 6, register.into());
+        self.with_register(0x50, register);
     }
 
     pub(super) fn pop(&mut self, register: Reg) {
-        self.encode(Width::W32, &[0x8F], 0, register.into());
+        self.with_register(0x58, register);
+    }
+
+    fn with_register(&mut self, opcode: u8, register: Reg) {
+        self.bytes(&[0x41, opcode | register.0 & 7][usize::from(register.0 < 8)..]);
     }
 
     pub(super) fn ret(&mut self) {

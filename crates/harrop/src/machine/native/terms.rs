@@ -1,6 +1,6 @@
 //! Templates that look at terms, unify them and build them.
 
-use super::assembler::Condition::{Above, Below, Equal, NotEqual};
+use super::assembler::Condition::{Above, AboveOrEqual, Below, Equal, NotEqual};
 use super::assembler::Width::{W8, W32, W64};
 use super::assembler::{Alu, Label, Place, R8, R9, R10, RAX, RBP, RCX, RDI, RDX, RSI, Reg, Shift, at, indexed};
 use super::layout::{HEAP, TOP, field, register};
@@ -315,6 +315,10 @@ impl Translator<'_> {
                 let (slow, (same, different)) = (self.slow(), if name == "==" { (next, fail) } else { (fail, next) });
                 self.identity([*left, *right], same, different, slow);
             }
+            ("$arg", [position, compound, argument]) => {
+                self.point_to_argument(*position, *compound);
+                self.get_value(register(*argument), indexed(HEAP, RBP, 0));
+            }
             ("var" | "nonvar" | "compound" | "atomic" | "integer" | "number", [source]) => {
                 let unbound = self.a.label();
                 self.a.load(W64, RAX, register(*source));
@@ -328,6 +332,29 @@ impl Translator<'_> {
             }
             _ => self.interpret(),
         }
+    }
+
+    /// Puts the address of an argument in `RBP`, if both operands are as they should be.
+    fn point_to_argument(&mut self, position: Register, compound: Register) {
+        let slow = self.slow();
+        self.operand(RSI, position, slow);
+        self.a.alu_constant(Alu::Sub, W64, RSI, 1 << 4);
+        self.a.load(W64, RAX, register(compound));
+        self.deref(RAX, slow);
+        self.a.load(W32, RDX, RAX);
+        self.a.alu_constant(Alu::And, W32, RDX, bits::TAG.into());
+        self.a.alu_constant(Alu::Cmp, W32, RDX, bits::COMPOUND.into());
+        self.a.jump_if(NotEqual, slow);
+        self.a.load(W32, RDX, RAX);
+        self.a.alu_constant(Alu::And, W32, RDX, i32::from(bits::WIDE) << 4);
+
+        self.a.alu_constant(Alu::Cmp, W32, RDX, i32::from(bits::WIDE) << 4);
+        self.a.jump_if(Equal, slow);
+        self.a.alu(Alu::Cmp, W64, RSI, RDX);
+        self.a.jump_if(AboveOrEqual, slow);
+        self.address_of(RBP, RAX);
+        self.a.shift(Shift::Right, RSI, 4);
+        self.a.alu(Alu::Add, W64, RBP, RSI);
     }
 
     /// Fails unless the word `RAX`, which is no variable, passes the type test.
