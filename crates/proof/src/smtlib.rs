@@ -7,10 +7,10 @@
 use std::fmt::Write;
 
 use harrop_algebra::{Budget, Rational, Real, Relation, grow};
-use harrop_logic::{Formula, Function, Sort, Term, Var};
+use harrop_logic::{ConstraintSystem, Formula, Function, Sort, Term, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::bindings::{AnyVariable, Bindings};
+use crate::bindings::{AnyVariable, Bindings, Only};
 use crate::derivation::{Cursor, Derivation, Member};
 use crate::proof::{Outcome, Proof, ProofError};
 
@@ -41,11 +41,7 @@ struct Writer<'a> {
 }
 
 /// A script in which every `check-sat` answers `unsat` if the entailments of the proofs hold.
-pub fn smtlib(
-    proofs: &[Proof],
-    system: &dyn harrop_logic::ConstraintSystem,
-    budget: &Budget,
-) -> Result<String, ProofError> {
+pub fn smtlib(proofs: &[Proof], system: &dyn ConstraintSystem, budget: &Budget) -> Result<String, ProofError> {
     let mut scripts = Vec::new();
     for (number, proof) in (1..).zip(proofs) {
         if &*proof.system != "rh" {
@@ -67,60 +63,24 @@ pub fn smtlib(
 impl Writer<'_> {
     fn script(&mut self, derivation: &Derivation, proof: usize) -> Outcome<String> {
         let (mut script, mut cursor, mut marks) = (String::new(), Cursor::default(), Vec::new());
+        let entries = &derivation.entries;
         for line in &derivation.lines {
             let Some(obligation) = &line.obligation else { continue };
-            let (kept, coming) = cursor.move_to(line.sequent.context, &derivation.entries);
+            let (kept, coming) = cursor.move_to(line.sequent.context, entries);
             if let Some(mark) = marks.get(kept) {
                 _ = writeln!(script, "(pop {})", marks.len() - kept);
                 self.bindings.undo(*mark);
                 marks.truncate(kept);
             }
-            for (at, entry) in coming.iter().enumerate() {
-                marks.push(self.bindings.mark());
-                script.push_str("(push 1)\n");
-                let own = &derivation.entries[*entry];
-                match &own.member {
-                    Member::Variable(var, sort) => {
-                        // The constraint of the same step comes into force with the variable, and leaves with it.
-                        let later = coming[at..]
-                            .iter()
-                            .map(|entry| &derivation.entries[*entry])
-                            .take_while(|later| later.step == own.step);
-                        let mut constraint = later.filter_map(|later| {
-                            if let Member::Constraint(formula) = &later.member { Some(formula) } else { None }
-                        });
-                        let starts_step =
-                            at == 0 || derivation.entries[coming[at - 1]].step != own.step || coming[at - 1] == 0;
-                        if let Some(constraint) = starts_step.then(|| constraint.next()).flatten() {
-                            let new = coming[at..].iter().map_while(|entry| match &derivation.entries[*entry] {
-                                crate::derivation::Entry { member: Member::Variable(var, _), step, .. }
-                                    if *step == own.step =>
-                                {
-                                    Some(*var)
-                                }
-                                _ => None,
-                            });
-                            self.choose_sorts(&new.collect::<Vec<_>>(), constraint.conjuncts());
-                        }
-                        self.reals.extend((*sort == Sort::Real).then_some(*var));
-                        _ = writeln!(script, "(declare-const {})", self.sorted(*var));
-                    }
-                    Member::Constraint(formula) => {
-                        if *entry == 0 {
-                            self.choose_sorts(&derivation.free, formula.conjuncts());
-                            derivation
-                                .free
-                                .iter()
-                                .for_each(|var| _ = writeln!(script, "(declare-const {})", self.sorted(*var)));
-                        }
-                        self.bindings.post(formula, &mut AnyVariable)?;
-                        _ = writeln!(script, "(assert {})", self.formula(formula)?);
-                    }
-                    Member::Hypothesis(..) => {}
-                }
+            // The variables and the constraint of one step come into force together, and leave together.
+            for added in coming.chunk_by(|one, next| *one > 0 && entries[*one].step == entries[*next].step) {
+                let members: Vec<&Member> = added.iter().map(|entry| &entries[*entry].member).collect();
+                marks.extend(added.iter().map(|_| self.bindings.mark()));
+                _ = writeln!(script, "(push {})", added.len());
+                script += &self.assume(&members, if added[0] == 0 { &derivation.free } else { &[] })?;
             }
             let (wanted, mark) = (obligation.formula(), self.bindings.mark());
-            self.bindings.post(&wanted, &mut crate::bindings::Only::default())?;
+            self.bindings.post(&wanted, &mut Only::default())?;
             let denied = self.formula(&wanted)?;
             self.bindings.undo(mark);
             _ = writeln!(
@@ -131,6 +91,29 @@ impl Writer<'_> {
         }
         _ = writeln!(script, "(pop {})", marks.len() + 1);
         Ok(script)
+    }
+
+    /// Declares the variables among the members, and those that are `free`, and asserts their constraint.
+    fn assume(&mut self, members: &[&Member], free: &[Var]) -> Outcome<String> {
+        let (mut variables, mut numbers, mut constraint) = (free.to_vec(), Vec::new(), &Formula::True);
+        for member in members {
+            match member {
+                Member::Variable(var, sort) => {
+                    variables.push(*var);
+                    numbers.extend((*sort == Sort::Real).then_some(*var));
+                }
+                Member::Constraint(formula) => constraint = formula,
+                Member::Hypothesis(..) => {}
+            }
+        }
+        self.choose_sorts(&variables, constraint.conjuncts());
+        self.reals.extend(numbers);
+        self.bindings.post(constraint, &mut AnyVariable)?;
+        let mut text: String = variables.iter().map(|var| format!("(declare-const {})\n", self.sorted(*var))).collect();
+        if *constraint != Formula::True {
+            _ = writeln!(text, "(assert {})", self.formula(constraint)?);
+        }
+        Ok(text)
     }
 
     /// Makes those variables real that can only satisfy the conjuncts as numbers.

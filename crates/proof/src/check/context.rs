@@ -7,7 +7,7 @@
 use std::collections::VecDeque;
 
 use harrop_algebra::{Budget, Stop};
-use harrop_logic::{ConstraintSystem, Formula, SolveError, Var, Witness};
+use harrop_logic::{ConstraintSystem, Formula, SolveError, Sort, Var, Witness};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::bindings::{AnyVariable, Bindings, Only, groups};
@@ -61,7 +61,7 @@ impl<'a> Constraints<'a> {
             self.marks.push((self.bindings.mark(), self.facts.len()));
             match &entries[entry].member {
                 Member::Constraint(formula) => self.assume(formula)?,
-                Member::Variable(var, harrop_logic::Sort::Real) => self.assume(&Formula::Real((*var).into()))?,
+                Member::Variable(var, Sort::Real) => self.assume(&Formula::Real((*var).into()))?,
                 _ => {}
             }
         }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use harrop_algebra::Budget;
 use harrop_logic::{Atom, Clause, ConstraintSystem, Context, Formula, Goal, Term, Witness};
-use harrop_syntax::Name;
+use harrop_syntax::{Dialect, Name, Span, quote_atom};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::derivation::{Claim, Derivation, Line};
@@ -132,9 +132,25 @@ impl Sources<'_> {
                 Standing::Provided => Ok(Some("a built-in or library predicate")),
                 _ => invalid(line.step, format!("{} needs a proof, as it is not outside the logic", indicator(call))),
             },
+            (Rule::Trusted(_), Claim::Goal(Goal::Meta(name, arguments, _), _))
+                if !self.is_control(name, arguments.len()) =>
+            {
+                invalid(line.step, format!("{name:?} is not outside the logic"))
+            }
             (Rule::Trusted(_), _) => Ok(Some("outside the logic")),
             _ => Ok(None),
         }
+    }
+
+    /// Whether a goal with this name can take goals as its arguments, whoever defines it.
+    fn is_control(&mut self, name: &Name, arity: usize) -> bool {
+        if matches!(&**name, "not" | "\\+" | "{}") || self.program.standing(name, arity) == Standing::Provided {
+            return true;
+        }
+        let goal = Term::tree(name.clone(), vec![Term::atom("goal"); arity]);
+        let head = Atom { name: "call".into(), arguments: vec![goal], span: Span::NONE };
+        let meant = called_clause(&head, &Context { dialect: Dialect::Prolog, system: &*self.program.system() });
+        meant.is_some_and(|meant| matches!(meant.value.body, Goal::Meta(..)))
     }
 
     fn vouch_for_clause(&mut self, definition: &Definition, step: usize) -> Outcome<Option<&'static str>> {
@@ -185,5 +201,5 @@ fn is_ground_fact(clause: &Clause) -> bool {
 }
 
 fn indicator(atom: &Atom) -> String {
-    format!("{}/{}", harrop_syntax::quote_atom(&atom.name, harrop_syntax::Dialect::Harrop), atom.arguments.len())
+    format!("{}/{}", quote_atom(&atom.name, Dialect::Harrop), atom.arguments.len())
 }

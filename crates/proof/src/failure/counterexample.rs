@@ -5,7 +5,7 @@ use harrop_logic::{ConstraintSystem, Formula, Sort, Term, Var, Witness};
 
 use super::attempt::Attempt;
 use super::clash::{Clash, Reading};
-use crate::proof::Outcome;
+use crate::proof::{Outcome, ProofError};
 
 /// A counterexample with more variables than this would explain nothing.
 const MOST_VARIABLES: usize = 24;
@@ -25,7 +25,7 @@ pub(super) fn find(
     budget: &Budget,
 ) -> Outcome<Option<Counterexample>> {
     let is_satisfiable =
-        |formula: Formula| Ok::<_, crate::ProofError>(system.solve(&formula, &Witness::new(), budget)?.is_some());
+        |formula: Formula| Ok::<_, ProofError>(system.solve(&formula, &Witness::new(), budget)?.is_some());
     let is_inside = |leaf: usize, scope: usize| attempt.around(attempt.leaves[leaf].scope).any(|own| own == scope);
     let plain = Reading::default();
     for scope in attempt
@@ -81,7 +81,7 @@ pub(super) fn should_be_real(
     let leaves: Vec<usize> = (0..=clash.leaves.last().copied().unwrap_or(0)).collect();
     let holds = |real: &[Var]| {
         let formula = attempt.formula(&leaves, &Reading { real: real.to_vec(), ..Reading::default() });
-        Ok::<_, crate::ProofError>(system.solve(&formula, &Witness::new(), budget)?.is_some())
+        Ok::<_, ProofError>(system.solve(&formula, &Witness::new(), budget)?.is_some())
     };
     if !clash.leaves.iter().any(|leaf| is_arithmetic(&attempt.leaves[*leaf].formula)) || !holds(&real)? {
         return Ok(Vec::new());

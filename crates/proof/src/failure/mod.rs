@@ -7,7 +7,7 @@ mod counterexample;
 use std::fmt;
 
 use harrop_algebra::Budget;
-use harrop_logic::{ConstraintSystem, Formula, Goal};
+use harrop_logic::{ConstraintSystem, Formula, Goal, Term, Var};
 
 use crate::bindings::{AnyVariable, Bindings};
 use crate::build::{Record, Replay};
@@ -123,7 +123,7 @@ pub fn why_not(
     }
     if clash.reading == Reading::default() {
         if let Some(found) = counterexample::find(&attempt, &clash, system, budget)? {
-            let mut equations = |pairs: &[(harrop_logic::Var, harrop_logic::Term)]| {
+            let mut equations = |pairs: &[(Var, Term)]| {
                 let equation = |(var, value): &(_, _)| {
                     format!("{} = {}", wording.name(*var, renamings), wording.term(value, renamings))
                 };

@@ -6,12 +6,12 @@
 use std::fmt::Write;
 
 use harrop_algebra::Budget;
-use harrop_logic::Formula;
+use harrop_logic::{Formula, Goal};
 use rustc_hash::FxHashMap;
 
 use super::{Rich, Style, Wording, joined, outline, own, quoted};
 use crate::derivation::{Backchain, Claim, Derivation, Held, Line, Member};
-use crate::proof::{Outcome, Proof, Rule, Witness};
+use crate::proof::{Hypothesis, Outcome, Proof, Rule, Witness};
 
 /// How many members of each part of a left side are shown, and how long each may be.
 const NEWEST: usize = 3;
@@ -98,7 +98,7 @@ impl Writer<'_> {
         if let (Some(hypothesis), Some(held)) = (step.rule.hypothesis(), line.used) {
             let clause = quoted(self.wording.held(held, &self.derivation.renamings));
             let (source, on_trust) = outline::source(hypothesis, line, self.proof, &self.wording.style);
-            let source = if let crate::Hypothesis::Added { step, .. } = hypothesis {
+            let source = if let Hypothesis::Added { step, .. } = hypothesis {
                 own(format!("added by step {}", step + 1))
             } else {
                 source
@@ -108,7 +108,7 @@ impl Writer<'_> {
         }
         let entailed = match (&step.rule, claim, line.used) {
             (Rule::Constraint, ..) => Some(goal),
-            (Rule::Atom(_), Claim::Goal(harrop_logic::Goal::Call(call), caller), Some(Held::Head(clause, frame))) => {
+            (Rule::Atom(_), Claim::Goal(Goal::Call(call), caller), Some(Held::Head(clause, frame))) => {
                 Some(self.claim(Claim::Match(Backchain { call, caller, clause, frame })))
             }
             (Rule::Exists(witness) | Rule::ForallLeft(_, witness), ..) => Some(self.witness(witness, line, &mut notes)),

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use harrop_algebra::Budget;
-use harrop_logic::Formula;
+use harrop_logic::{Formula, Var};
 
 use super::{Style, Wording};
 use crate::build::{Record, Replay};
@@ -75,7 +75,7 @@ impl State<'_> {
     fn quantify(
         &mut self,
         quantifier: &str,
-        variables: &[harrop_logic::Var],
+        variables: &[Var],
         goal: Sequent,
         transformation: &'static str,
     ) -> &'static str {

@@ -3,7 +3,9 @@
 use std::convert::Infallible;
 
 use harrop_algebra::Stop;
-use harrop_logic::{Atom, Formula, Goal, Term, Var, data_term, reify_clause, reify_formula, reify_goal, reify_term};
+use harrop_logic::{
+    Atom, Binder, Formula, Goal, Sort, Term, Var, data_term, reify_clause, reify_formula, reify_goal, reify_term,
+};
 use harrop_syntax::{self as syntax, Dialect, Name, TermKind, WriteOptions, write};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -69,8 +71,10 @@ impl<'a> Wording<'a> {
     }
 
     fn write(&self, term: &syntax::Term, priority: u16, variables: &[Name]) -> String {
+        let mut term = term.clone();
+        write_fractions(&mut term);
         write(
-            term,
+            &term,
             &WriteOptions {
                 spacing: true,
                 priority,
@@ -228,14 +232,25 @@ impl<'a> Wording<'a> {
             _ => &[],
         };
         let sort = |at| {
-            if binders.get(at).is_some_and(|binder: &harrop_logic::Binder| binder.sort == harrop_logic::Sort::Real) {
-                ":real"
-            } else {
-                ""
-            }
+            if binders.get(at).is_some_and(|binder: &Binder| binder.sort == Sort::Real) { ":real" } else { "" }
         };
         let names = variables.iter().enumerate().map(|(at, var)| format!("{}{}", self.name(*var, renamings), sort(at)));
         names.collect::<Vec<_>>().join(", ")
+    }
+}
+
+/// Beside a power, a half is written as on paper, as it is in answers.
+fn write_fractions(term: &mut syntax::Term) {
+    let mut pending = vec![term];
+    while let Some(term) = pending.pop() {
+        let TermKind::Compound(name, arguments) = &mut term.kind else { continue };
+        if let ("<" | "=<" | ">" | ">=" | "=\\=", [left, right]) = (&**name, &mut arguments[..])
+            && let (Some(("^", _)), TermKind::Number(value)) = (left.functor(), &right.kind)
+            && let Some((numerator @ -9..=9, denominator @ 2..=9)) = value.to_small()
+        {
+            *right = syntax::Term::compound("/", [numerator, denominator].map(syntax::Term::number).into());
+        }
+        pending.extend(arguments);
     }
 }
 

@@ -1,6 +1,6 @@
 //! Valid proofs, damaged in ways that must make them invalid.
 
-use harrop::logic::{Goal, Var};
+use harrop::logic::{Argument, Goal, Var};
 use harrop::proof::{self, Calculus, Hypothesis, Origin, Proof, ProofError, Rule, Step, Witness};
 use harrop::{Budget, Dialect, Formula, Session, Term};
 
@@ -155,6 +155,12 @@ fn a_refusal_names_the_step_and_the_condition() {
     assert_eq!(
         refusal(session, "p(a), p(a)", |proof| proof.steps[0].premises = vec![1, 1]),
         "step 1: a premise is missing: its step does not exist, or proves something else"
+    );
+    assert_eq!(
+        refusal(session, "write(b)", |proof| {
+            proof.question.goal = Goal::Meta("p".into(), vec![Argument::Term(Term::atom("b"))], Default::default());
+        }),
+        "step 1: \"p\" is not outside the logic"
     );
     assert_eq!(
         refusal(session, "p(a)", |proof| proof.system = "cft".into()),

@@ -207,10 +207,11 @@ fn steps_outside_the_logic_are_listed() {
 fn prolog_programs_have_proofs() {
     check_in(
         Dialect::Prolog,
-        "len([], 0). len([_|T], N) :- len(T, M), {N = M + 1}. greeting --> [hello], name. name --> [world].",
+        "len([], 0). len([_|T], N) :- len(T, M), {N = M + 1}. ignore(_). greeting --> [hello], name. name --> [world].",
         &[
             ("len([a, b], N), {X > N ; X < 0}, dif(X, 5)", &[]),
             ("greeting(L, [])", &[]),
+            ("ignore(len([], 1))", &["ignore(len([], 1))"]),
             ("E = 1 + 2, {X = E}", &["{3 = 1 + 2}"]),
             ("X = a - 1.5, X \\= b", &["\\+ a - 1.5 = b"]),
         ],

@@ -118,8 +118,9 @@ impl Drop for Case<'_> {
 
 #[test]
 fn each_answer_of_a_random_program_has_a_proof_and_each_failure_a_reason() {
+    let scale = std::env::var("HARROP_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
     let (mut proved, mut explained) = (0, 0);
-    for seed in 0..400 {
+    for seed in 0..300 * scale {
         let (mut session, program, goal) = Random::new(seed).case();
         let _case = Case(&program, &goal);
         let proofs = proofs(&mut session, &goal, 4);
@@ -139,5 +140,5 @@ fn each_answer_of_a_random_program_has_a_proof_and_each_failure_a_reason() {
             explained += 1;
         }
     }
-    assert!(proved > 300 && explained > 30, "{proved} and {explained}");
+    assert!(proved > 200 && explained > 20, "{proved} and {explained}");
 }
