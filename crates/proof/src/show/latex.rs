@@ -21,9 +21,9 @@ pub(super) fn section(sequents: &Sequents) -> String {
         _ = writeln!(text, "\\begin{{center}}\\fitted{{$\n{}\n$}}\\end{{center}}", tree(sequents, 1));
     }
     for row in rows {
-        _ = writeln!(text, "\\step{{{}}}{{{}}}\\\\\n{}", row.number, rich(&row.sequent), rich(&row.justification()));
+        _ = writeln!(text, "\\step{{{}}}{{{}}}\\newline\n{}", row.number, rich(&row.sequent), rich(&row.justification()));
         if let Some(entailment) = &row.entailment {
-            _ = writeln!(text, "\\\\ since {}", rich(entailment));
+            _ = writeln!(text, "\\newline since {}", rich(entailment));
         }
     }
     text.extend(legend.map(|legend| format!("\\par\\medskip {}\n", rich(&own(legend)))));
@@ -81,6 +81,8 @@ fn escaped(text: &str) -> String {
                 _ = write!(out, "\\symbol{{{}}}", character as u32)
             }
             '`' => out.push_str("{}`"),
+            // Every TeX engine can build these letters.
+            'À'..='ÿ' if !"ÐÞðþ×÷".contains(character) => out.push(character),
             ' '..='~' => out.push(character),
             _ => _ = write!(out, "\\unicode{{{:04X}}}", character as u32),
         }

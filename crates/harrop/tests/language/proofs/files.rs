@@ -58,12 +58,12 @@ fn any_number_in_a_file_may_be_wrong() {
 
 #[test]
 fn the_users_text_stays_text() {
-    let mut session = session(r#"p('</code><script>&amp;', "\\end{document}%$é")."#, Dialect::Harrop);
+    let mut session = session(r#"p('</code><script>&amp;', "\\end{document}%$→")."#, Dialect::Harrop);
     let proof = proofs(&mut session, "p(X, Y)", 1).remove(0);
     let (html, latex) = (shown(&session, &proof, Form::Html), shown(&session, &proof, Form::Latex));
     assert!(html.contains("&lt;/code&gt;&lt;script&gt;&amp;amp;") && !html.contains("<script"));
     assert_eq!(html.matches("<details").count(), html.matches("</details>").count());
-    assert!(latex.contains(r"\symbol{92}end\symbol{123}document\symbol{125}\symbol{37}\symbol{36}\unicode{00E9}"));
+    assert!(latex.contains(r"\symbol{92}end\symbol{123}document\symbol{125}\symbol{37}\symbol{36}\unicode{2192}"));
     assert!(latex.is_ascii() && !latex.contains(r"\end{document}"));
     assert_eq!(latex.matches('{').count(), latex.matches('}').count());
 }
