@@ -21,7 +21,13 @@ pub(super) fn section(sequents: &Sequents) -> String {
         _ = writeln!(text, "\\begin{{center}}\\fitted{{$\n{}\n$}}\\end{{center}}", tree(sequents, 1));
     }
     for row in rows {
-        _ = writeln!(text, "\\step{{{}}}{{{}}}\\newline\n{}", row.number, rich(&row.sequent), rich(&row.justification()));
+        _ = writeln!(
+            text,
+            "\\step{{{}}}{{{}}}\\newline\n{}",
+            row.number,
+            rich(&row.sequent),
+            rich(&row.justification())
+        );
         if let Some(entailment) = &row.entailment {
             _ = writeln!(text, "\\newline since {}", rich(entailment));
         }
