@@ -20,7 +20,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     OPTIONS[bytes.len() % OPTIONS.len()].iter().for_each(|(key, value)| options.set(key, value).unwrap());
     let mut session = Session::new();
     match session.load_facts("row", &path, &options) {
-        Ok(rows) => assert_eq!(rows, session.outline().iter().map(|predicate| predicate.clauses).sum()),
+        Ok(rows) => assert_eq!(rows, session.outline().iter().map(|predicate| predicate.clauses).sum::<usize>()),
         Err(error) => assert!(!error.to_string().is_empty()),
     }
     drop(session.take_warnings().to_string());

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 use harrop::Search;
 
@@ -25,6 +26,22 @@ pub struct Arguments {
     pub program: Program,
     #[command(flatten)]
     pub settings: Settings,
+}
+
+impl Arguments {
+    /// The arguments of the process. If they are faulty, or ask for help, it says so and exits.
+    pub fn read() -> Arguments {
+        Arguments::try_parse().unwrap_or_else(|mut error| {
+            let as_run = ["harrop".into(), "run".into()].into_iter().chain(std::env::args_os().skip(1));
+            if error.kind() == ErrorKind::UnknownArgument && Arguments::try_parse_from(as_run).is_ok() {
+                error.insert(
+                    ContextKind::Suggested,
+                    ContextValue::StyledStrs(vec!["it is an option of 'harrop run'".into()]),
+                );
+            }
+            error.exit()
+        })
+    }
 }
 
 #[derive(Subcommand)]

@@ -167,6 +167,12 @@ impl Console {
         state.erase_transient();
     }
 
+    /// Takes note that the user has pressed Enter, which ends a line that the program began as a prompt.
+    pub fn note_typed_line(&self) {
+        let mut state = self.lock();
+        state.line_is_open &= !state.shares_screen;
+    }
+
     /// Writes what has been held back, and lets the next few writes through at once.
     pub fn tick(&self) {
         let mut state = self.lock();

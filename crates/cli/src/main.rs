@@ -19,7 +19,7 @@ mod streams;
 mod toplevel;
 mod units;
 
-use clap::{CommandFactory, Parser};
+use clap::CommandFactory;
 
 use arguments::{Arguments, Command, Format};
 use console::Console;
@@ -33,7 +33,7 @@ const STACK_SIZE: usize = 128 << 20;
 const PANICKED: i32 = 101;
 
 fn main() {
-    let arguments = Arguments::parse();
+    let arguments = Arguments::read();
     let console =
         Console::new(if let Some(Command::Run(run)) = &arguments.command { run.format } else { Format::Text });
     let monitor = Monitor::new(console.clone());

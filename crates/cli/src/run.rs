@@ -84,7 +84,9 @@ pub fn check(arguments: &Check, console: &Console, monitor: &Monitor) -> Status 
     if let Err(status) = runner.load(&Program { files: arguments.files.clone(), facts: arguments.facts.clone() }) {
         return status;
     }
+    monitor.budget("checking", arguments.limits);
     let unknown = runner.session.unknown_predicates();
+    monitor.rest();
     if !unknown.is_empty() {
         console.report(&unknown);
     }

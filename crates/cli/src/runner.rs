@@ -20,6 +20,8 @@ pub struct Runner {
     pub console: Console,
     pub monitor: Monitor,
     pub explainer: Explainer,
+    /// The resident memory after the last release.
+    settled_memory: usize,
 }
 
 /// Whether to look for another answer.
@@ -40,6 +42,7 @@ impl Runner {
             console: console.clone(),
             monitor: monitor.clone(),
             explainer: Explainer::default(),
+            settled_memory: 0,
         }
     }
 
@@ -91,6 +94,7 @@ impl Runner {
 
     /// Writes the answers of a query, for as long as `after_answer` asks for more, and then its end.
     pub fn solve(&mut self, query: &Query, mut after_answer: impl FnMut(Answer, &mut Answers) -> Next) -> Status {
+        self.release_memory();
         let (start, options, console) = (Start::now(), self.options(), &self.console);
         let mut statistics = Statistics::default();
         let ended = self.session.solve(query, &options).and_then(|mut answers| {
@@ -111,6 +115,16 @@ impl Runner {
             self.console.report(format_args!("% {answers}, {steps}, {collections}, {}", start.cost()));
         }
         status
+    }
+
+    /// Frees what earlier work has left, if that is enough to count against the cap of what follows.
+    pub fn release_memory(&mut self) {
+        let cap = self.settings.limits.max_memory;
+        if platform::resident_memory() > self.settled_memory + cap.saturating_sub(self.settled_memory) / 8 {
+            self.session.release_memory();
+            platform::return_free_memory();
+            self.settled_memory = platform::resident_memory();
+        }
     }
 
     /// Reports an error as the end of the query. If the program has called `halt`, the process ends.

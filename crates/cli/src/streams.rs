@@ -1,6 +1,6 @@
 //! The standard streams, as the program sees them.
 
-use std::io::{self, BufRead, Read, Write};
+use std::io::{self, BufRead, IsTerminal, Read, Write};
 
 use harrop::Session;
 
@@ -23,6 +23,9 @@ impl Read for Input {
         let mut stdin = io::stdin().lock();
         let length = stdin.fill_buf()?.split_inclusive(|byte| *byte == b'\n').next().unwrap_or(&[]).read(buffer)?;
         stdin.consume(length);
+        if stdin.is_terminal() {
+            self.0.note_typed_line();
+        }
         Ok(length)
     }
 }

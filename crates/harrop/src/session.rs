@@ -110,6 +110,11 @@ impl Session {
         &self.machine.system
     }
 
+    /// Frees what the last query holds. The next query does that too, but only once its own limits apply.
+    pub fn release_memory(&mut self) {
+        self.machine.reset();
+    }
+
     /// The warnings since this was last called.
     pub fn take_warnings(&mut self) -> Report {
         Report::new(std::mem::take(&mut self.warnings), &self.sources)

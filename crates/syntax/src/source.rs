@@ -62,7 +62,7 @@ impl fmt::Display for Place {
 /// The texts that spans point into. A clone shares them.
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
-    files: Vec<Arc<Source>>,
+    files: Arc<Vec<Arc<Source>>>,
 }
 
 #[derive(Debug)]
@@ -77,7 +77,7 @@ impl Sources {
     /// Keeps a text and gives it a number. Bytes become text by [`decode`](crate::decode).
     pub fn add(&mut self, name: impl AsRef<str>, text: impl Into<String>) -> u32 {
         let source = Source { name: name.as_ref().into(), text: text.into(), line_starts: OnceLock::new() };
-        self.files.push(Arc::new(source));
+        Arc::make_mut(&mut self.files).push(Arc::new(source));
         self.files.len() as u32 - 1
     }
 

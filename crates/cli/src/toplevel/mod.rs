@@ -131,6 +131,7 @@ impl TopLevel {
 
     fn directive(&mut self, text: &str) -> Status {
         let runner = &mut self.runner;
+        runner.release_memory();
         runner.session.set_loading_budget(runner.monitor.budget("loading", runner.settings.limits));
         let loaded = runner.session.load_text("directive", text, runner.session.dialect());
         runner.monitor.rest();
@@ -140,6 +141,7 @@ impl TopLevel {
 
     /// Reads the files afresh. Half a program would give wrong answers, so after an error the old one stays.
     fn reload(&mut self) -> Status {
+        self.runner.release_memory();
         let mut fresh = Runner::new(self.runner.settings, &self.runner.console, &self.runner.monitor);
         if let Err(status) = fresh.load(&self.program) {
             if self.input.is_terminal() {
@@ -152,11 +154,14 @@ impl TopLevel {
     }
 }
 
-/// The text after white space, line comments, and any `;` that came when there was no answer left to ask for.
+/// The text after white space, comments, and any `;` that came when there was no answer left to ask for.
 fn skip_layout(mut text: &str) -> &str {
     loop {
         text = text.trim_start_matches(|c: char| c.is_whitespace() || c == '\u{feff}');
         match text.split_once('\n') {
+            _ if let Some((_, rest)) = text.strip_prefix("/*").and_then(|comment| comment.split_once("*/")) => {
+                text = rest
+            }
             Some((line, rest)) if line.starts_with('%') || line.trim_end() == ";" => text = rest,
             _ => return text,
         }

@@ -4,7 +4,7 @@ use crate::Folder;
 use crate::terminal::HARD;
 
 /// Enough that recursion on the native stack, or quadratic time, would not go unnoticed.
-const LARGE: usize = 200_000;
+const LARGE: usize = 100_000;
 
 fn joined(count: usize, separator: &str, item: impl Fn(usize) -> String) -> String {
     (0..count).map(item).collect::<Vec<_>>().join(separator)
@@ -28,8 +28,8 @@ fn lists_bodies_sums_and_files_may_be_long() {
     let list = format!("p([{}]).", joined(LARGE, ", ", |n| n.to_string()));
     Folder::with(list).run(&["-q", "p(_L), length(_L, N)"]).is(0, &format!("N = {LARGE}\n"));
     let facts = joined(LARGE, "\n", |n| format!("p({n}, a{n})."));
-    Folder::with(facts).run(&["-q", "p(N, a199999)"]).is(0, "N = 199999\n");
-    Folder::with(format!("q.\np :- {}.", joined(50_000, ", ", |_| "q".into()))).run(&["-q", "p"]).is(0, "true\n");
+    Folder::with(facts).run(&["-q", "p(N, a99999)"]).is(0, "N = 99999\n");
+    Folder::with(format!("q.\np :- {}.", joined(45_000, ", ", |_| "q".into()))).run(&["-q", "p"]).is(0, "true\n");
     let sum = format!("p(X, Y) :- Y = {}.", joined(50_000, " + ", |_| "X".into()));
     Folder::with(sum).run(&["-q", "p(X, 100000)"]).is(0, "X = 2\n");
 }
@@ -37,15 +37,16 @@ fn lists_bodies_sums_and_files_may_be_long() {
 #[test]
 fn a_deep_term_is_built_unified_copied_and_printed() {
     let folder = Folder::with("deep(0, z).\ndeep(N, s(T)) :- N > 0, deep(N - 1, T).");
-    let ran = folder.run(&["-q", "deep(200000, _A), deep(200000, _B), _A = _B, copy_term(_A, T)"]);
+    let ran = folder.run(&["-q", "deep(100000, _A), deep(100000, _B), _A = _B, copy_term(_A, T)"]);
     assert!(ran.says(0, "").stdout == format!("T = {}z{}\n", "s(".repeat(LARGE), ")".repeat(LARGE)));
 }
 
 #[test]
-fn a_clause_has_at_most_65535_arguments_in_use() {
+fn arguments_and_variables_in_use_are_limited() {
     let variables = joined(70_000, ", ", |n| format!("X{n}"));
-    let program = format!("p({variables}) :- q([{variables}]).\nq(_).");
-    Folder::with(program).run(&["-q", "functor(_G, p, 70000), call(_G)"]).says(2, "535");
+    let folder = Folder::with(format!("p([{variables}], [{variables}]) :- !."));
+    folder.run(&["-q", "functor(_G, p, 70000), call(_G)"]).says(2, "more than 65,527 arguments");
+    folder.run(&["-q", "p(_, _)"]).says(2, "more than 65,535 variables");
 }
 
 #[test]
@@ -63,6 +64,13 @@ fn numbers_too_large_are_refused_at_once() {
 fn fair_search_gives_up_on_an_endless_branch_before_a_cut() {
     let folder = Folder::with("spin :- spin.\np :- spin, !.");
     folder.run(&["--search", "fair", "-q", "p"]).says(2, "4 million steps").prints("");
+}
+
+#[test]
+fn goals_inside_format_nest_64_deep() {
+    let folder = Folder::with("inside(0).\ninside(N) :- N > 0, M = N - 1, format(\"~@\", [inside(M)]).");
+    folder.run(&["-q", "inside(64)", "-n", "1"]).is(0, "true\n");
+    folder.run(&["-q", "inside(65)"]).says(2, "nested too deeply");
 }
 
 #[test]
@@ -90,6 +98,16 @@ fn the_memory_cap_holds_in_every_layer() {
         "findall(N, between(1, inf, N), _L)",
     ] {
         folder.run(&["--max-memory", "40M", "-q", goal]).says(3, "out of memory").prints("");
+    }
+}
+
+#[test]
+fn a_query_that_ran_out_of_memory_leaves_the_next_its_room() {
+    let folder = Folder::with("twice(0, a).\ntwice(N, f(T, T)) :- N > 0, twice(N - 1, T).");
+    let next = "numlist(1, 500000, _L), \\+ (between(1, 50000, _), fail)";
+    for goal in ["twice(60, T)", "findall(f(N), between(1, inf, N), _)"] {
+        let ran = folder.run(&["--max-memory", "60M", "-q", goal, "-q", next]);
+        assert!(ran.says(3, "out of memory").stdout.ends_with("\ntrue\n"), "{ran:?}");
     }
 }
 

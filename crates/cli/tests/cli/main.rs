@@ -2,9 +2,9 @@
 #![cfg(unix)]
 
 mod docs;
-mod explain;
 mod encodings;
 mod examples;
+mod explain;
 mod facts;
 mod limits;
 mod lsp;

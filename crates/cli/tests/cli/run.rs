@@ -96,6 +96,7 @@ fn a_faulty_call_has_status_2() {
     let folder = Folder::with(PROGRAM);
     folder.harrop(&["run"]).says(2, "nothing to run");
     folder.harrop(&["run", "absent.hhc"]).says(2, "cannot read absent.hhc");
+    folder.harrop(&["main.hhc", "-q", "true"]).says(2, "an option of 'harrop run'");
     folder.harrop(&["check"]).says(2, "<FILE>");
     folder.run(&["--timeout", "0"]).says(2, "seconds above zero");
     folder.run(&["--timeout", "nan"]).says(2, "seconds above zero");
@@ -176,6 +177,12 @@ fn check_runs_nothing() {
     Folder::with(format!("{PROGRAM}:- write(ran), spin.\n?- spin.")).harrop(&["check", "main.hhc"]).is(0, "");
     let ran = Folder::with(format!("{PROGRAM}p :- color(_).")).harrop(&["check", "main.hhc"]);
     ran.says(2, "did you mean colour/1?").says(2, "main.hhc:8:6");
+}
+
+#[test]
+fn check_counts_the_errors_that_it_does_not_show() {
+    let program: String = (0..60).map(|number| format!("p{number} :- missing{number}.\n")).collect();
+    Folder::with(program).harrop(&["check", "main.hhc"]).says(2, "missing49/0").says(2, "and 10 more");
 }
 
 #[test]

@@ -24,6 +24,11 @@ fn queries_need_not_keep_to_lines() {
 }
 
 #[test]
+fn a_comment_is_no_query() {
+    session("/* a.\n b. */\n:all true.\n/* c */").is(0, "true\n");
+}
+
+#[test]
 fn an_error_ends_only_its_query() {
     let ran = session("f(].\ncolor(C).\n:nonsense\ncolour(pink).\nhalt(2).\ntrue.\n");
     ran.says(2, "query:1:3").says(2, "did you mean colour/1?").says(2, "no command :nonsense").prints("false\n");

@@ -1,7 +1,7 @@
 //! Finding, without running anything, the calls of predicates that do not exist.
 
 use harrop_logic::{Atom, Context, Goal, elaborate_goal};
-use harrop_syntax::{Diagnostic, Dialect};
+use harrop_syntax::{Diagnostic, Dialect, quote_atom};
 use rustc_hash::FxHashSet;
 
 use crate::compile::Callee;
@@ -9,13 +9,17 @@ use crate::database::{Body, Origin, Setting};
 use crate::error::Report;
 use crate::session::{Session, with_stack};
 
+/// Finding the nearest name takes a look at every predicate, so only this many messages get one.
+const MOST_ADVISED: usize = 50;
+
 impl Session {
     /// The calls in the program and its queries of predicates that are nowhere defined, assumed or declared.
     ///
     /// They are errors, unless the program asserts or loads clauses and so may define them before the call.
     pub fn unknown_predicates(&mut self) -> Report {
         with_stack(|| {
-            let calls = self.calls();
+            let mut calls = self.calls();
+            calls.sort_by_key(|(atom, _)| atom.span);
             let asserts = calls.iter().any(|(atom, _)| {
                 atom.name.starts_with("assert")
                     || matches!(&*atom.name, "retractall" | "consult" | "ensure_loaded" | "[|]")
@@ -28,7 +32,11 @@ impl Session {
                     && !self.machine.database[id].is_known()
                     && reported.insert(id)
                 {
-                    let message = self.machine.undefined_message(&atom.name, arity);
+                    let message = if diagnostics.len() < MOST_ADVISED {
+                        self.machine.undefined_message(&atom.name, arity)
+                    } else {
+                        format!("unknown predicate {}/{arity}", quote_atom(&atom.name, dialect))
+                    };
                     diagnostics.push(if asserts {
                         Diagnostic::warning(message, atom.span)
                     } else {
@@ -36,7 +44,6 @@ impl Session {
                     });
                 }
             }
-            diagnostics.sort_by_key(|diagnostic| (diagnostic.span.file, diagnostic.span.start));
             Report::new(diagnostics, &self.sources)
         })
     }
