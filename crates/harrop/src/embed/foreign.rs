@@ -23,11 +23,12 @@ pub(crate) const BUILTINS: &[Builtin] = &[
 ];
 
 type Rows = Box<dyn Iterator<Item = Result<Vec<Term>, String>> + Send>;
+type Function = Box<dyn Fn(&[Term]) -> Rows + Send + Sync>;
 
 struct Definition {
     name: Name,
     arity: usize,
-    call: Box<dyn Fn(&[Term]) -> Rows + Send + Sync>,
+    call: Function,
 }
 
 /// The definitions and, in a machine, the calls that may have more answers.

@@ -105,7 +105,7 @@ impl Session {
         let (head, tail) = (before.rsplit('\n').next().unwrap_or(""), after.split('\n').next().unwrap_or(""));
         let lines = "\n".repeat(line_at(text, remark.at) - 1);
         let start = (lines.len() + head.len()) as u32;
-        let file = self.sources.add(&path.to_string_lossy(), format!("{lines}{head}{tail}"));
+        let file = self.sources.add(path.to_string_lossy(), format!("{lines}{head}{tail}"));
         Span { file, start, end: start + tail.chars().next().map_or(0, char::len_utf8) as u32 }
     }
 }

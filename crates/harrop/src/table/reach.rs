@@ -157,7 +157,7 @@ impl Machine {
                     == goal_count(name)
             {
                 reach.impure = true;
-            } else if name != "is" && crate::evaluate::comparison(name).is_none() {
+            } else if !is_logical(name) || setting != Setting::Library && self.is_defined_by_program(name, arity) {
                 match self.resolve(name, arity, setting)? {
                     Callee::Predicate(id) => called.push(id),
                     Callee::Builtin(..) => reach.impure = true,
@@ -166,6 +166,14 @@ impl Machine {
         }
         Ok(())
     }
+}
+
+/// Whether the built-in or library predicate of this name is a plain relation, however it is written: fewer constraints
+/// on its arguments may be an error, but never take an answer away.
+fn is_logical(name: &str) -> bool {
+    const RELATIONS: &str = "is between succ plus length member append select nth0 nth1 last reverse numlist sum_list \
+        atom_length atom_chars atom_codes atom_concat";
+    crate::evaluate::comparison(name).is_some() || RELATIONS.split(' ').any(|relation| relation == name)
 }
 
 /// How many of its arguments a [`Goal::Meta`] calls.

@@ -104,7 +104,7 @@ fn many_rows_are_found_by_any_cell() {
 
 #[test]
 fn an_ambiguous_file_names_the_option_that_settles_it() {
-    let cases: [(&[u8], &str, (&str, &str), &str); 7] = [
+    let cases: [(&[u8], _, _, _); 7] = [
         (b"a;b\nx;1,234\n", "`1,234` on line 2 is ambiguous", ("decimal", "comma"), "A = x, B = 1.234"),
         (b"a;b\nx;1.234\n", "`1.234` on line 2 is ambiguous", ("decimal", "comma"), "A = x, B = 1234"),
         (b"a;b\n1.5;2,5\n", "line 2 has `1.5`, and line 2 has `2,5`", ("decimal", "point"), "A = 1.5, B = '2,5'"),

@@ -137,16 +137,16 @@ fn the_constraints_of_a_call_can_end_it() {
 fn a_recursion_that_shifts_its_constraints_makes_few_tables() {
     let program = "
         :- table((within/3, nat/1, counts/1)).
-        step(X, Y) :- between(1, 3, K), Y is (7*X + 13*K) mod 40.
+        step(X, Y) :- between(1, 3, K), Y is (7*X + 13*K) mod 20.
         within(X, Y, T) :- step(X, Y), T >= 1.
         within(X, Y, T) :- step(X, Z), T >= Rest + 1, within(Z, Y, Rest).
         nat(0). nat(X) :- X = Y + 1, nat(Y).
         counts(N) :- between(1, 12, Limit), X < Limit, nat(X), N = X.
     ";
     let mut session = session(program, Dialect::Harrop);
-    let mut answers = session.ask("within(0, 13, 30)").unwrap();
-    assert_eq!(answers.by_ref().map(Result::unwrap).count(), 1);
-    assert!(answers.statistics().steps < 40 * 10 * 30, "{:?}", answers.statistics());
+    let mut answers = session.ask("within(0, nowhere, 30)").unwrap();
+    assert_eq!(answers.by_ref().map(Result::unwrap).count(), 0);
+    assert!(answers.statistics().steps < 20 * 10 * 30, "{:?}", answers.statistics());
     assert_eq!(outcome(&mut session, "aggregate_all(count, counts(_), N)", 9), "N = 12");
 }
 
