@@ -1,26 +1,28 @@
 //! Satisfiability. It tries the hint, then the values that the equations define, and only then a search.
 
-use harrop_algebra::{Budget, Poly, Rational, Real, Relation, Stop};
+use harrop_algebra::{Budget, Poly, Rational, Relation, Stop, grow};
 use rustc_hash::FxHashMap;
 
 use crate::covering::{Covering, Goal, HEURISTICS, SampleId, TestId, variable_order};
 use crate::graph::{Graph, NodeId};
-use crate::portfolio::{Portfolio, Turn, within};
+use crate::portfolio::{Portfolio, Turn};
 use crate::signs::Kind;
-use crate::substitution::{Reach, reduce};
+use crate::substitution::{Definitions, Reach, reduce};
 use crate::{Formula, Model, at_work, linear};
 
 /// The fuel for finding values, once it is known that there are some.
 const WITNESS_FUEL: u64 = 100_000;
-/// With more variables than this, the linear solver is the likeliest to succeed.
+/// The fuel for the canonical forms of the irrational values in a model.
+const VALUES_FUEL: u64 = 10_000;
+/// With more variables than this, a covering of them all is the least likely to succeed.
 const FEW_VARIABLES: usize = 8;
 
 type Point = FxHashMap<u32, Rational>;
 
 /// Values of the free variables for which the formula holds, or `None` if there are none.
 ///
-/// The values of `hint` are tried first. The model lacks a variable if any value will do, and also, rarely, if its
-/// value would cost much more than the decision did.
+/// The values of `hint` are tried first. The model lacks a variable if any value will do, and also if its value
+/// would cost much more than the decision did, as an irrational one may.
 pub fn solve(formula: &Formula, hint: &Model, budget: &Budget) -> Result<Option<Model>, Stop> {
     if formula.is_linear() {
         return linear::solve(formula, hint, budget);
@@ -98,7 +100,8 @@ fn search(
             let hint = graph.variables(group).iter().filter_map(|v| Some((*v, hint.get(v)?.clone().into()))).collect();
             linear::solve(&graph.export(group, &mut Clone::clone, budget)?, &hint, budget)?
         } else {
-            Search { graph, formula: group, hint: hint.clone(), needs_values, known_satisfiable: false }.run(budget)?
+            Search { graph, formula: group, hint: hint.clone(), needs_values, known_satisfiable: false, defined: None }
+                .run(budget)?
         };
         let Some(values) = values else { return Ok(None) };
         model.extend(values);
@@ -113,6 +116,8 @@ enum Method {
     /// The linear solver. With each nonlinear monomial as a variable it may refute the formula, and with some factors
     /// fixed it may find values.
     Relaxed,
+    /// The same search on what is left after substituting the definitions.
+    Defined,
     /// Substitution for all variables within reach, then a covering of what is left.
     Reduced(Reach),
 }
@@ -123,6 +128,7 @@ struct Search<'a> {
     hint: Point,
     needs_values: bool,
     known_satisfiable: bool,
+    defined: Option<(Definitions, NodeId)>,
 }
 
 impl Search<'_> {
@@ -130,6 +136,7 @@ impl Search<'_> {
         let methods = [
             (Method::Direct(0), 2),
             (Method::Relaxed, 2),
+            (Method::Defined, 3),
             (Method::Reduced(Reach::Quadratic), 3),
             (Method::Direct(1), 4),
             (Method::Reduced(Reach::Definitions), 4),
@@ -140,11 +147,15 @@ impl Search<'_> {
         let mut coverings: Vec<Option<(Covering, TestId)>> = methods.iter().map(|_| None).collect();
         let mut fingerprints = Vec::new();
         let is_large = self.graph.variables(self.formula).len() > FEW_VARIABLES;
-        let handicaps = methods
-            .map(|(method, handicap)| if is_large && matches!(method, Method::Relaxed) { 1 } else { 8 * handicap });
+        let handicaps =
+            methods.map(
+                |(method, handicap)| {
+                    if is_large && matches!(method, Method::Relaxed | Method::Defined) { 1 } else { 8 * handicap }
+                },
+            );
         let found = Portfolio::new(handicaps).run(budget, |portfolio, at, allowance| {
             let method = methods[at].0;
-            if self.known_satisfiable && !matches!(method, Method::Direct(_)) {
+            if self.known_satisfiable && !matches!(method, Method::Direct(_) | Method::Defined) {
                 return Ok(Turn::Withdrawn);
             }
             let (covering, test) = match &mut coverings[at] {
@@ -152,6 +163,7 @@ impl Search<'_> {
                 empty => {
                     let (formula, order) = match method {
                         Method::Relaxed => return self.relax(allowance),
+                        Method::Defined => return self.without_definitions(allowance),
                         Method::Direct(order) => (self.formula, order),
                         Method::Reduced(reach) => {
                             let variables = self.graph.variables(self.formula).clone();
@@ -184,6 +196,21 @@ impl Search<'_> {
             }
         })?;
         Ok(found.unwrap_or(Some(Model::new())))
+    }
+
+    fn without_definitions(&mut self, budget: &Budget) -> Result<Turn<Option<Model>>, Stop> {
+        if self.defined.is_none() {
+            self.defined = Some(Definitions::extract(self.graph, self.formula, |_| true, budget)?);
+        }
+        let Some((definitions, rest)) = self.defined.as_ref().filter(|defined| !defined.0.is_empty()) else {
+            return Ok(Turn::Withdrawn);
+        };
+        let rest = reduce(self.graph, *rest, Reach::Definitions, budget)?;
+        let mut found = grow(|| search(self.graph, rest, &self.hint, self.needs_values, budget))?;
+        if let Some(model) = found.as_mut().filter(|_| self.needs_values) {
+            definitions.complete(model, |v| !self.graph.mentions(rest, v), budget)?;
+        }
+        Ok(Turn::Won(found))
     }
 
     fn relax(&mut self, budget: &Budget) -> Result<Turn<Option<Model>>, Stop> {
@@ -229,10 +256,12 @@ impl Search<'_> {
 
 fn values(covering: &mut Covering, witness: SampleId, budget: &Budget) -> Result<Model, Stop> {
     let witness = covering.completed(witness, 0, budget)?;
-    let mut model = Model::new();
+    let (mut model, allowance) = (Model::new(), budget.with_fuel(VALUES_FUEL));
     for (level, &variable) in covering.free.iter().enumerate() {
-        let value: Option<Real> = within(WITNESS_FUEL, budget, |budget| covering.coordinate(witness, level, budget))?;
-        model.extend(value.map(|value| (variable, value)));
+        match covering.coordinate(witness, level, &allowance) {
+            Ok(value) => drop(model.insert(variable, value)),
+            Err(_) => budget.check()?,
+        }
     }
     Ok(model)
 }

@@ -103,7 +103,8 @@ impl Covering {
 
     /// The coordinate of a level that the sample has.
     pub(crate) fn coordinate(&self, sample: SampleId, level: usize, budget: &Budget) -> Result<Real, Stop> {
-        self.samples[sample].point.to_real(level, budget)
+        let point = &self.samples[sample].point;
+        point.coordinate(level).as_rational().map_or_else(|| point.to_real(level, budget), |value| Ok(value.into()))
     }
 
     /// The sample has to have a value for the polynomial's main variable.

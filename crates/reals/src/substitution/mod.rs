@@ -5,6 +5,7 @@
 //! linear solver, or virtual substitution. The cost is singly exponential in the variables of a block and does not
 //! depend on the number of free ones, but degrees can double with each step.
 
+mod definitions;
 mod points;
 
 use harrop_algebra::{Budget, Int, Monomial, Poly, Rational, Stop, grow};
@@ -15,6 +16,11 @@ use crate::signs::{Kind, Signs};
 use crate::table::PolyId;
 use crate::{Formula, linear};
 use points::{TestPoint, at_infinity};
+
+pub(crate) use definitions::Definitions;
+
+/// A block of more variables than this has its definitions substituted all at once, not the best first.
+const FEW_VARIABLES: usize = 12;
 
 /// How far to go. Each step further removes more quantifiers, and may leave a larger formula.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -146,6 +152,12 @@ impl Reducer<'_> {
                 .for_each(|x| uses.get_mut(x).into_iter().for_each(|list| list.push(atom)));
         }
         let equation = self.best_equation(body, &uses)?;
+        if bound.len() > FEW_VARIABLES && equation.is_some() && !self.has_needless_definition(&uses) {
+            let (definitions, rest) = Definitions::extract(self.graph, body, |v| uses.contains_key(&v), self.budget)?;
+            if !definitions.is_empty() {
+                return self.exists(bound, rest);
+            }
+        }
         if let Some((Reach::Definitions, x, poly)) = equation {
             return self.by_equation(bound, body, x, poly);
         }
@@ -230,6 +242,14 @@ impl Reducer<'_> {
             }
         }
         Ok(options.into_iter().min().map(|(reach, .., x, id)| (reach, x, id)))
+    }
+
+    /// Whether some variable is defined and not used. Such ones go first, since they cost no substitution.
+    fn has_needless_definition(&self, uses: &Uses) -> bool {
+        uses.iter().any(|(&x, atoms)| match atoms[..] {
+            [(id, Signs::ZERO)] => self.graph.table[id].poly.degree(x) == 1 && self.occurs_plainly(x, atoms),
+            _ => false,
+        })
     }
 
     fn by_equation(&mut self, bound: &[u32], body: NodeId, x: u32, equation: PolyId) -> Result<NodeId, Stop> {

@@ -39,6 +39,22 @@ fn a_chain_of_definitions_is_eliminated_and_kept_as_an_answer() {
 }
 
 #[test]
+fn a_chain_whose_end_is_fixed_costs_one_polynomial() {
+    let x = Poly::variable;
+    let ends = [x(1) - Poly::one(), x(150) - Poly::from(1000)].map(|poly| Formula::atom(poly, Relation::Eq));
+    let formula = Formula::and(chain(150).into_iter().chain(ends));
+    let with = |bound| Formula::and([formula.clone(), read(bound)]);
+    let budget = Budget::unlimited().with_fuel(1_000_000);
+    assert!(solve(&with("a > 1"), &Model::new(), &budget).unwrap().is_some());
+    assert!(solve(&with("a > 2"), &Model::new(), &budget).unwrap().is_none());
+    let powers = (0..150).fold(Poly::from(-1000), |sum, power| sum + x(0).pow(power));
+    assert_eq!(
+        eliminate(&Formula::exists((1..=150).collect(), formula), &budget),
+        Ok(Formula::atom(powers, Relation::Eq))
+    );
+}
+
+#[test]
 fn one_product_among_many_linear_constraints_goes_to_the_linear_solver() {
     let x = Poly::variable;
     let mut parts: Vec<_> = (0..200).map(|i| Formula::atom(x(i + 1) - x(i) - Poly::one(), Relation::Gt)).collect();
