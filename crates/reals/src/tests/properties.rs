@@ -85,7 +85,13 @@ impl Random {
 
     fn assert_equivalent(&mut self, formula: &Formula, result: &Formula, free: u32) {
         assert!(result.is_quantifier_free());
-        for point in self.points(result, free) {
+        let mut points = self.points(result, free);
+        // In two variables the oracle can afford a point in every cell.
+        if formula.atoms().all(|(poly, _)| poly.main_variable() < Some(2)) {
+            points.extend(samples(&[formula, result], &SamplePoint::new(), free as usize));
+        }
+        points.extend(self.points(formula, free).into_iter().take(10));
+        for point in points {
             assert_eq!(holds(formula, &point), holds(result, &point), "{formula:?} and {result:?} at {point:?}");
         }
     }
