@@ -206,7 +206,7 @@ impl Budget {
             return Ok(());
         }
         self.shared.verdict()?;
-        let over_cap = |cap| bytes.saturating_add(resident_memory()) > cap;
+        let over_cap = |cap: usize| cap.checked_sub(bytes).is_none_or(uses_more_than);
         if bytes as u64 > LARGEST_RESERVATION || self.shared.max_memory.is_some_and(over_cap) {
             return Err(Stop::Memory);
         }
@@ -276,7 +276,7 @@ impl Shared {
     fn measure(&self, elapsed: Duration, read_memory: bool) {
         if self.timeout.is_some_and(|timeout| elapsed >= timeout) {
             self.stop(TIMEOUT);
-        } else if read_memory && self.max_memory.is_some_and(|cap| resident_memory() > cap) {
+        } else if read_memory && self.max_memory.is_some_and(uses_more_than) {
             self.stop(MEMORY);
         }
     }
@@ -303,6 +303,27 @@ fn watch(watched: &Weak<Shared>) {
         if shared.verdict().is_err() {
             return;
         }
+    }
+}
+
+/// Memory that has been freed does not count, or one query that ran out would take all later ones with it.
+fn uses_more_than(bytes: usize) -> bool {
+    resident_memory() > bytes && {
+        return_free_memory();
+        resident_memory() > bytes
+    }
+}
+
+/// Has the allocator give its free pages back. glibc's keeps those of small blocks, where they count against a cap.
+pub fn return_free_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        // SAFETY: this is the function's signature in `malloc.h`. Any thread may call it at any time.
+        #[allow(unsafe_code)]
+        unsafe extern "C" {
+            safe fn malloc_trim(pad: usize) -> std::ffi::c_int;
+        }
+        malloc_trim(0);
     }
 }
 

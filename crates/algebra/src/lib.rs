@@ -37,7 +37,7 @@ mod sample;
 mod sums;
 mod upoly;
 
-pub use budget::{Activity, Budget, Stop};
+pub use budget::{Activity, Budget, Stop, return_free_memory};
 pub use combination::Combination;
 pub use factors::Factors;
 pub use int::Int;

@@ -35,19 +35,6 @@ pub fn resident_memory() -> usize {
     memory_stats::memory_stats().map_or(0, |usage| usage.physical_mem)
 }
 
-/// Has the allocator give its free pages back. glibc's keeps those of small blocks, where they count against the cap.
-pub fn return_free_memory() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    {
-        // SAFETY: this is the function's signature, and it may be called at any time, with any argument.
-        #[allow(unsafe_code)]
-        unsafe extern "C" {
-            safe fn malloc_trim(kept: usize) -> std::ffi::c_int;
-        }
-        malloc_trim(0);
-    }
-}
-
 /// Whether standard error is a terminal on which a line can be written over.
 pub fn can_erase_lines() -> bool {
     io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb")

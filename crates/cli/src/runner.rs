@@ -122,7 +122,6 @@ impl Runner {
         let cap = self.settings.limits.max_memory;
         if platform::resident_memory() > self.settled_memory + cap.saturating_sub(self.settled_memory) / 8 {
             self.session.release_memory();
-            platform::return_free_memory();
             self.settled_memory = platform::resident_memory();
         }
     }

@@ -113,6 +113,7 @@ impl Session {
     /// Frees what the last query holds. The next query does that too, but only once its own limits apply.
     pub fn release_memory(&mut self) {
         self.machine.reset();
+        harrop_algebra::return_free_memory();
     }
 
     /// The warnings since this was last called.
