@@ -186,6 +186,8 @@ impl Machine {
             (Some(at), Fault::Thrown(ball)) => {
                 self.run_cleanups(at + 1)?;
                 self.drop_choices(at + 1);
+                // For fair search the recovery is as deep as the throw: a shallower round has not seen it.
+                self.choices[at].context.cost = self.context.cost;
                 self.bags.truncate(self.bags.partition_point(|bag| bag.choices <= at));
                 self.tables.unwind(at + 1, &mut self.fair);
                 self.ball = Some(ball);

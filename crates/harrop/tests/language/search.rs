@@ -45,3 +45,17 @@ fn the_paper_s_need_to_pass() {
     let program = include_str!("../../../../examples/need-to-pass.hhc");
     check(program, &[("need_to_pass(bob, L)", "L = [ex2(_A)], _A > 6 | ...")]);
 }
+
+#[test]
+fn a_recovery_is_as_deep_as_its_throw() {
+    check(
+        PROGRAM,
+        &[
+            ("catch((down(5), throw(ball)), X, true)", "X = ball"),
+            ("catch((down(50), throw(ball)), _, slow(X))", "X = shallow | X = deep"),
+            ("catch(catch((down(9), throw(a)), b, true), X, write(once))", "onceX = a"),
+            ("catch(findall(_, (down(30), throw(a)), _), X, true)", "X = a"),
+            ("catch((down(7), _ is 1/0), error(E, _), true)", "E = evaluation_error(zero_divisor)"),
+        ],
+    );
+}
