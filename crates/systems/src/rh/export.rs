@@ -161,26 +161,46 @@ impl<'e, 'a> Exporter<'e, 'a> {
                 cases.iter().map(|case| grow(|| self.disjunction(case))).collect::<Outcome<Vec<_>>>()?,
             ));
         }
-        let (premise, mut others): (Vec<Node>, Vec<Node>) = parts.iter().partition(|part| {
+        let (mut premise, mut others): (Vec<Node>, Vec<Node>) = parts.iter().partition(|part| {
             (graph.is_arithmetic(**part) || graph.as_real(**part).is_some())
                 && graph.variables(**part).iter().any(|variable| guarded.contains(variable))
         });
+        if self.style == Style::Readable
+            && others.is_empty()
+            && let Some(at) = self.conclusion_among(&premise)
+        {
+            others.push(premise.remove(at));
+        }
         if self.style == Style::Readable && others.iter().all(|part| graph.is_arithmetic(*part)) {
             others.sort_by_cached_key(|part| self.case_order(!*part));
         }
         self.under(parts, |this| {
             let premise = this.conjunction(&premise)?.negated();
-            Ok(Formula::or(std::iter::once(premise).chain(this.formulas(others.iter().map(|part| !*part))?)))
+            let cases = Formula::or(std::iter::once(premise).chain(this.formulas(others.iter().map(|part| !*part))?));
+            Ok(if this.style == Style::Readable { factored(cases) } else { cases })
         })
+    }
+
+    /// The disequation that makes `not((X > 0, X =\= 1))` read better as `{X > 0 => X = 1}`.
+    fn conclusion_among(&self, premise: &[Node]) -> Option<usize> {
+        let graph = &self.solver.graph;
+        let is_equation = |part: &Node| graph.as_atom(*part).is_some_and(|(_, relation)| relation == Relation::Eq);
+        let is_disequation = |part: &Node| graph.conjuncts(!*part).iter().all(is_equation);
+        let at = premise.iter().position(is_disequation)?;
+        let has_condition = premise.iter().any(|part| graph.as_real(*part).is_none() && !is_disequation(part));
+        (has_condition && !premise[at + 1..].iter().any(is_disequation)).then_some(at)
     }
 
     /// The negated cases of a disjunction out of which `real(X)`s were moved, where each reads better with its own.
     fn guarded_cases(&self, parts: &[Node], guarded: &FxHashSet<Variable>) -> Option<&[Node]> {
         let graph = &self.solver.graph;
         let only = *parts.iter().find(|part| graph.as_real(**part).is_none())?;
-        let (Kind::And(cases), false) = (graph.kind(only), only.is_positive() || graph.is_arithmetic(only)) else {
+        let (Kind::And(cases), false) = (graph.kind(only), only.is_positive()) else { return None };
+        let is_point = |case: &Node| graph.as_atom(!*case).is_some_and(|(_, relation)| relation == Relation::Eq);
+        let lists_points = self.style == Style::Readable && guarded.len() == 1 && cases.iter().all(is_point);
+        if graph.is_arithmetic(only) && !lists_points {
             return None;
-        };
+        }
         let all_need_them = cases.iter().all(|case| guarded.iter().all(|variable| graph.mentions(*case, *variable)));
         (parts.len() == guarded.len() + 1 && parts.len() > 1 && all_need_them).then_some(cases)
     }
@@ -209,6 +229,19 @@ impl<'e, 'a> Exporter<'e, 'a> {
     }
 }
 
+/// A disjunction with what all its cases say written once, in front.
+fn factored(formula: Formula) -> Formula {
+    let Formula::Or(cases) = &formula else { return formula };
+    let is_common = |part: &&Formula| cases.iter().all(|case| case.conjuncts().contains(part));
+    let common: Vec<Formula> = cases[0].conjuncts().iter().filter(is_common).cloned().collect();
+    if common.is_empty() {
+        return formula;
+    }
+    let own = |case: &Formula| Formula::and(case.conjuncts().iter().filter(|part| !common.contains(part)).cloned());
+    let cases = Formula::or(cases.iter().map(own));
+    Formula::and(common.into_iter().chain([cases]))
+}
+
 /// Writes `X = Y` for `X =:= Y` wherever the parts around it say that one of them is a number.
 pub(super) fn with_plain_equations(formula: &mut Formula, numbers: &mut FxHashSet<Var>) {
     match formula {
@@ -227,7 +260,18 @@ pub(super) fn with_plain_equations(formula: &mut Formula, numbers: &mut FxHashSe
             grow(|| parts.iter_mut().for_each(|part| with_plain_equations(part, numbers)));
             said.iter().for_each(|var| _ = numbers.remove(var));
         }
-        Formula::Or(parts) => grow(|| parts.iter_mut().for_each(|part| with_plain_equations(part, numbers))),
+        Formula::Or(parts) => {
+            // The conclusion of an implication counts only where its premise holds.
+            let mut said = FxHashSet::default();
+            let Some((first, rest)) = parts.split_first_mut() else { return };
+            grow(|| with_plain_equations(first, numbers));
+            if let Formula::Not(premise) = first {
+                numbers_in(premise, &mut said);
+            }
+            said.retain(|var| numbers.insert(*var));
+            grow(|| rest.iter_mut().for_each(|part| with_plain_equations(part, numbers)));
+            said.iter().for_each(|var| _ = numbers.remove(var));
+        }
         Formula::Not(inner) | Formula::Exists(_, inner) => grow(|| with_plain_equations(inner, numbers)),
         _ => {}
     }

@@ -44,7 +44,7 @@ fn several_numbers() {
         5*F = 9*C + 160 ==> F = 1.8*C + 32
         Y = X - 1 ==> Y = X - 1
         Y + X = 0 ==> Y = -X
-        Y = abs(X) ==> {Y >= 0, Y = X ; Y >= 0, Y = -X}
+        Y = abs(X) ==> Y >= 0, {Y = X ; Y = -X}
         X > 0, X \= Y ==> X > 0, X \= Y
         not(X > Y), not(Y > Z) ==> not(X > Y), not(Y > Z)
         E = S + _D, 2 =< _D < 6 ==> S + 2 =< E < S + 6
