@@ -2,6 +2,7 @@
 //!
 //! A `!` that moves with it becomes `'$cut'(Barrier)`, where the variable holds the clause's own barrier.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use harrop_algebra::grow;
@@ -224,14 +225,28 @@ impl Lowering<'_> {
         let with = |name: &str, goal| Goal::Meta(name.into(), vec![Argument::Goal(Vec::new(), goal)], span);
         let braced = |goal| if self.dialect() == harrop_syntax::Dialect::Prolog { with("{}", goal) } else { goal };
         let open = braced(with("$suppose", Goal::Constraint(assumption.clone(), span)));
-        let vacuous = vec![
+        let mut vacuous = vec![
             call("$lowered", [flag.into()], span),
             braced(Goal::Constraint(assumption.clone().negated(), span)),
             with("$provable", goal.clone()),
         ];
+        let (mut whole, mut answered) = (Cow::Borrowed(whole), "$ordinary");
+        if cuts && has_early_cut(&goal, true) {
+            // Failing after a `!` leaves the vacuous answer. So the `!` cuts only `G` and raises a flag, and the rest of
+            // the clause's choices go when backtracking comes to the vacuous one.
+            let was_cut = self.fresh_variable();
+            self.matches_new_flag(was_cut);
+            let local = Goal::And(vec![Goal::Cut(span), call("$commit", [was_cut.into()], span)]);
+            let cut = replace_cuts(&mut goal, &local).unwrap_or(Goal::TRUE);
+            let uncut = call("$lowered", [was_cut.into()], span);
+            whole = Cow::Owned(Goal::And(vec![whole.into_owned(), uncut.clone()]));
+            let [condition, then, otherwise] = [uncut, Goal::TRUE, cut].map(Box::new);
+            vacuous.insert(0, Goal::Branch { condition, then, otherwise, soft: false, span });
+            (goal, answered) = (with("$opaque", goal), "$commit");
+        }
         // The scope's variables are parameters, so that they are older than it.
-        let ordinary = vec![open, goal, call("$ordinary", [flag.into()], span), call("$close_scope", [], span)];
-        self.choose(whole, vec![Goal::And(ordinary), Goal::And(vacuous)], cuts, Some(flag));
+        let ordinary = vec![open, goal, call(answered, [flag.into()], span), call("$close_scope", [], span)];
+        self.choose(&whole, vec![Goal::And(ordinary), Goal::And(vacuous)], cuts, Some(flag));
         Ok(())
     }
 
@@ -387,6 +402,32 @@ impl Lowering<'_> {
 
 fn call<const N: usize>(name: &str, arguments: [Term; N], span: Span) -> Goal {
     Goal::Call(Atom { name: name.into(), arguments: arguments.into(), span })
+}
+
+/// Whether something may follow a `'$cut'` of the goal. `last` says that nothing follows the goal.
+fn has_early_cut(goal: &Goal, last: bool) -> bool {
+    grow(|| match goal {
+        Goal::Call(atom) => !last && &*atom.name == "$cut",
+        Goal::And(goals) => (1..).zip(goals).any(|(count, goal)| has_early_cut(goal, last && count == goals.len())),
+        Goal::Or(goals) => goals.iter().any(|goal| has_early_cut(goal, last)),
+        Goal::Assume(_, goal) | Goal::Exists(_, goal) => has_early_cut(goal, last),
+        Goal::Suppose(_, _, goal) | Goal::Forall(_, _, goal) => has_early_cut(goal, false),
+        Goal::Branch { then, otherwise, .. } => has_early_cut(then, last) || has_early_cut(otherwise, last),
+        _ => false,
+    })
+}
+
+/// Replaces each `'$cut'` of the goal, and returns one of them.
+fn replace_cuts(goal: &mut Goal, by: &Goal) -> Option<Goal> {
+    grow(|| match goal {
+        Goal::Call(atom) if &*atom.name == "$cut" => Some(std::mem::replace(goal, by.clone())),
+        Goal::And(goals) | Goal::Or(goals) => goals.iter_mut().fold(None, |cut, goal| replace_cuts(goal, by).or(cut)),
+        Goal::Assume(_, goal) | Goal::Suppose(_, _, goal) | Goal::Exists(_, goal) | Goal::Forall(_, _, goal) => {
+            replace_cuts(goal, by)
+        }
+        Goal::Branch { then, otherwise, .. } => replace_cuts(then, by).or(replace_cuts(otherwise, by)),
+        _ => None,
+    })
 }
 
 /// A goal that succeeds or fails, as told, by whether the condition has an answer.

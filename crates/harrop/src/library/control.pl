@@ -22,9 +22,41 @@ findall(Template, Goal, List, Tail) :-
     ).
 
 % A goal that is written out in call/1 is compiled in place, and would come back here.
-'$assume'(Assumption, Goal) :- '$known'(Assumption), Implication = (Assumption => Goal), call(Implication).
+'$assume'(Assumption, Goal) :- '$known_assumption'(Assumption), Implication = (Assumption => Goal), call(Implication).
 
-'$post'(Constraint) :- '$known'(Constraint), Goal = {Constraint}, call(Goal).
+'$known_assumption'(Assumption) :-
+    '$known'(Assumption),
+    (   '$assumed_parts'(Assumption, Parts)
+    ->  maplist('$known_assumption', Parts)
+    ;   true
+    ).
+
+'$assumed_parts'((A, B), [A, B]).
+'$assumed_parts'((A ; B), [A, B]).
+'$assumed_parts'('|'(A, B), [A, B]).
+'$assumed_parts'({A}, [A]).
+'$assumed_parts'(forall(_, A), [A]).
+'$assumed_parts'((_ => Head), [Head]).
+'$assumed_parts'((Head :- _), [Head]).
+'$assumed_parts'(_:A, [A]).
+
+'$post'(Constraint) :- '$known_constraint'(Constraint), Goal = {Constraint}, call(Goal).
+
+'$known_constraint'(Constraint) :-
+    '$known'(Constraint),
+    (   '$subconstraints'(Constraint, Parts)
+    ->  maplist('$known_constraint', Parts)
+    ;   true
+    ).
+
+'$subconstraints'((A, B), [A, B]).
+'$subconstraints'((A ; B), [A, B]).
+'$subconstraints'('|'(A, B), [A, B]).
+'$subconstraints'((A => B), [A, B]).
+'$subconstraints'(not(A), [A]).
+'$subconstraints'({A}, [A]).
+'$subconstraints'(exists(_, A), [A]).
+'$subconstraints'(forall(_, A), [A]).
 
 '$known'(Term) :- ( var(Term) -> instantiation_error(Term) ; true ).
 

@@ -13,6 +13,9 @@ use crate::fault::{Fault, Outcome};
 use crate::machine::Machine;
 use crate::term::{Number, Reading, View, Word};
 
+/// Enough for the monthly rate of a yearly one.
+const HIGHEST_EXACT_ROOT: i64 = 12;
+
 /// What a term came to.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Form {
@@ -226,7 +229,7 @@ impl Machine {
                     Ok(Form::Linear)
                 }
             },
-            View::Blob(_) => Ok(match self.exact_value(word, how.slots.braces) {
+            View::Blob(_) => Ok(match self.exact_value(word, how.slots.braces)? {
                 Some(value) => add_constant(sum, scale, value.as_rational()),
                 None => Form::Valueless,
             }),
@@ -280,7 +283,7 @@ impl Machine {
                 let values: Vec<Real> =
                     parts.into_iter().take(operands.len()).map(|part| part.constant.into()).collect();
                 return Ok(self
-                    .apply_function(function, &values)?
+                    .apply_function(function, &values, how.slots.braces)?
                     .map_or(Form::Valueless, |value| add_constant(sum, scale, value.as_rational())));
             }
             _ => return Ok(Form::Beyond),
@@ -289,11 +292,12 @@ impl Machine {
         Ok(Form::Linear)
     }
 
-    fn exact_value(&self, word: Word, braces: bool) -> Option<Real> {
-        match self.heap.as_number(word)? {
-            Number::Exact(value) => Some(value),
-            Number::Float(value) => Rational::from_f64_decimal(value).filter(|_| braces).map(Real::from),
-        }
+    fn exact_value(&self, word: Word, braces: bool) -> Outcome<Option<Real>> {
+        Ok(match self.heap.as_number(word) {
+            Some(Number::Exact(value)) => Some(value),
+            Some(Number::Float(value)) if braces => Some(decimal(value)?.into()),
+            _ => None,
+        })
     }
 
     /// The value of an arithmetic term: `None` if it has unknowns, and `Some(None)` if it has no value.
@@ -318,7 +322,7 @@ impl Machine {
                 {
                     (function, self.heap.arguments(word).iter().copied().map(Operand::Word).collect())
                 }
-                word => return Ok(Some(self.exact_value(word, slots.braces))),
+                word => return self.exact_value(word, slots.braces).map(Some),
             },
         };
         let mut values = Vec::new();
@@ -328,10 +332,10 @@ impl Machine {
                 unknown => return Ok(unknown),
             }
         }
-        self.apply_function(&function, &values).map(Some)
+        self.apply_function(&function, &values, slots.braces).map(Some)
     }
 
-    fn apply_function(&self, function: &Function, values: &[Real]) -> Outcome<Option<Real>> {
+    fn apply_function(&self, function: &Function, values: &[Real], braces: bool) -> Outcome<Option<Real>> {
         let budget = &self.budget;
         Ok(match (function, values) {
             (Function::Add, _) => Some(values.iter().try_fold(Real::from(0), |sum, value| sum.add(value, budget))?),
@@ -342,6 +346,7 @@ impl Machine {
             (Function::Power, [base, exponent]) => {
                 match exponent.as_rational().filter(|exponent| exponent.is_integer()) {
                     Some(exponent) => base.pow(&exponent.numerator(), budget)?,
+                    None if braces => self.fractional_power(base, exponent)?,
                     None => {
                         let formal = Term::tree("type_error", [Term::atom("integer"), Term::Number(exponent.clone())]);
                         return Err(Fault::explained(
@@ -365,18 +370,44 @@ impl Machine {
         })
     }
 
-    /// Works out `sin` and its kin, which a Prolog file may apply to known numbers in braces.
-    pub(super) fn without_transcendentals(&mut self, formula: &Formula, reading: &Reading) -> Outcome<Formula> {
+    /// A power of known numbers in braces: exact for a root of low degree, and else worked out in floats as `sin` is.
+    fn fractional_power(&self, base: &Real, exponent: &Real) -> Outcome<Option<Real>> {
+        if base.signum() <= 0 {
+            return Ok((base.is_zero() && exponent.signum() > 0).then(|| base.clone()));
+        }
+        if let Some((_, 2..=HIGHEST_EXACT_ROOT)) = exponent.as_rational().and_then(Rational::to_small)
+            && let Some(power) = operation("**", 2)
+            && let Number::Exact(value) =
+                power(&[base, exponent].map(|value| Number::Exact(value.clone())), Dialect::Harrop, &self.budget)?
+        {
+            return Ok(Some(value));
+        }
+        Ok(Some(decimal(base.to_f64().powf(exponent.to_f64()))?.into()))
+    }
+
+    /// Works out fractional powers, `sin` and its kin, which a Prolog file may apply to known numbers in braces.
+    pub(super) fn without_transcendentals(
+        &mut self,
+        formula: &Formula,
+        reading: &Reading,
+        braces: bool,
+    ) -> Outcome<Formula> {
         fn replace(machine: &mut Machine, term: &Term, slots: &Slots) -> Outcome<Term> {
             if let Term::Apply(function @ Function::Other(_), _) = term {
                 let bound = term.variables().any(|var| slots.words[var.0 as usize] == Word::NONE);
                 let value = if bound { None } else { machine.known(term, slots)?.flatten() };
                 return value.map(Term::Number).ok_or_else(|| not_algebraic(function));
             }
+            if is_fractional_power(term)
+                && term.variables().all(|var| slots.words[var.0 as usize] != Word::NONE)
+                && let Some(Some(value)) = machine.known(term, slots)?
+            {
+                return Ok(Term::Number(value));
+            }
             let arguments = term.arguments().iter().map(|argument| grow(|| replace(machine, argument, slots)));
             Ok(term.with_arguments(arguments.collect::<Outcome<Vec<_>>>()?))
         }
-        let (slots, mut result) = (Slots::plain(reading.slots.clone()), Ok(()));
+        let (slots, mut result) = (Slots { braces, ..Slots::plain(reading.slots.clone()) }, Ok(()));
         let replaced = formula.map_terms(&mut |term| {
             replace(self, term, &slots).unwrap_or_else(|fault| {
                 result = Err(fault);
@@ -413,6 +444,20 @@ fn add_constant(sum: &mut LinearExpr, scale: &Rational, value: Option<&Rational>
     let scaled = if scale.is_one() { value.clone() } else { scale * value };
     sum.constant = if sum.constant.is_zero() { scaled } else { &sum.constant + &scaled };
     Form::Linear
+}
+
+/// Whether a term is a power whose exponent may be no integer.
+pub(super) fn is_fractional_power(term: &Term) -> bool {
+    let is_whole = |term: &Term| matches!(term, Term::Number(Real::Rational(value)) if value.is_integer());
+    matches!(term, Term::Apply(Function::Power, operands) if !operands.last().is_some_and(is_whole))
+}
+
+/// The decimal that a float stands for in a constraint.
+pub(super) fn decimal(value: f64) -> Outcome<Rational> {
+    Rational::from_f64_decimal(value).ok_or_else(|| {
+        let formal = Term::tree("evaluation_error", [Term::atom("undefined")]);
+        Fault::explained(formal, format!("the float {value} is no real number, so a constraint cannot hold it"))
+    })
 }
 
 fn not_algebraic(function: &Function) -> Box<Fault> {

@@ -206,9 +206,12 @@ impl Machine {
         let adapt = if slots.braces { interpreted } else { std::convert::identity };
         let mut read = reading.formula(&self.heap, (formula, &slots.words), adapt, &self.budget)?;
         if self.signature.arithmetic
-            && read.terms().flat_map(Term::subterms).any(|term| matches!(term, Term::Apply(Function::Other(_), _)))
+            && read.terms().flat_map(Term::subterms).any(|term| {
+                matches!(term, Term::Apply(Function::Other(_), _))
+                    || slots.braces && super::linear::is_fractional_power(term)
+            })
         {
-            read = self.without_transcendentals(&read, &reading)?;
+            read = self.without_transcendentals(&read, &reading, slots.braces)?;
         }
         Ok((read, reading))
     }

@@ -3,11 +3,12 @@
 use harrop_algebra::{Rational, Relation};
 use harrop_reals::linear::LinearExpr;
 
+use super::linear::decimal;
 use super::log::{Entry, Waiting};
 use super::post::Slots;
 use crate::fault::Outcome;
 use crate::machine::Machine;
-use crate::term::Reading;
+use crate::term::{Number, Reading};
 
 impl Machine {
     /// Ends a unification or a post that went as told: wakes the constraints on what it changed, and checks their groups.
@@ -31,10 +32,17 @@ impl Machine {
         if !variable.numeric {
             return Ok(true);
         }
-        let (value, mut difference) = (self.heap.deref(variable.cell), LinearExpr::variable(number));
+        let (cell, mut difference) = (variable.cell, LinearExpr::variable(number));
+        let value = self.heap.deref(cell);
         if value.is_variable() {
             difference.add_term(self.numeric_variable(value)?, &Rational::from(-1));
         } else if let Some(value) = self.heap.as_rational(value) {
+            difference.constant = -value;
+        } else if let Some(Number::Float(value)) = self.heap.as_number(value) {
+            // A float that meets a constrained number is read as braces read it, and the variable is that decimal.
+            let value = decimal(value)?;
+            let exact = self.heap.rational(&value);
+            self.heap.set(cell.address(), exact);
             difference.constant = -value;
         } else {
             return Ok(value.is_exact_number() && self.repost_rows(number)?);

@@ -1,6 +1,7 @@
 //! The language, tested as program, goal and answers.
 
 mod aggregates;
+mod combinations;
 mod database;
 mod embedding;
 mod evaluation;

@@ -14,7 +14,7 @@ impl Elaborator<'_> {
         match form {
             Form::True | Form::False | Form::Equal | Form::Differ | Form::NotEqual => return true,
             Form::Compare(_) | Form::Real | Form::Relation => return true,
-            Form::Braces => return !conjuncts(&arguments[0]).any(is_variable),
+            Form::Braces => return !self.has_unknown_constraint(&arguments[0]),
             Form::And | Form::Or | Form::Implies | Form::Not | Form::Exists | Form::Forall => {}
             _ => return false,
         }
@@ -29,6 +29,20 @@ impl Elaborator<'_> {
         });
         self.constraints.insert(term, verdict);
         verdict
+    }
+
+    /// Whether a variable stands for a constraint in this inside of braces, which then has to wait until it is reached.
+    pub(super) fn has_unknown_constraint(&self, term: &syntax::Term) -> bool {
+        let mut pending = vec![term];
+        while let Some(term) = pending.pop() {
+            match self.notation.in_braces().split(term) {
+                _ if is_variable(term) => return true,
+                (Form::And | Form::Or | Form::Implies | Form::Not | Form::Braces, parts) => pending.extend(parts),
+                (Form::Exists | Form::Forall, [_, body]) => pending.push(body),
+                _ => {}
+            }
+        }
+        false
     }
 
     pub(super) fn formula(&mut self, term: &syntax::Term) -> Formula {
@@ -72,9 +86,7 @@ impl Elaborator<'_> {
                     Some(("==" | "\\==", [_, _])) => "write `=` or `\\=`",
                     Some(("\\+", [_])) => "write `not(C)`",
                     Some(("->", [_, _])) => "write `=>` for implication",
-                    _ if is_variable(term) => {
-                        "a variable may stand for a constraint only as a whole conjunct of braces"
-                    }
+                    _ if is_variable(term) => "a variable may stand for a constraint in a goal, not here",
                     _ => "braces hold equations, comparisons and their connectives: call a predicate outside them",
                 };
                 self.error(format!("{} is not a constraint", describe(term)), term.span, help);

@@ -99,7 +99,7 @@ impl Elaborator<'_> {
         self.in_braces(|inside| {
             if inside.notation.dialect == Dialect::Prolog {
                 Goal::Meta("{}".into(), vec![Argument::Goal(Vec::new(), inside.posted(inner))], span)
-            } else if conjuncts(inner).any(is_variable) {
+            } else if inside.has_unknown_constraint(inner) {
                 inside.posted(inner)
             } else {
                 Goal::Constraint(inside.formula(inner), span)
@@ -113,6 +113,7 @@ impl Elaborator<'_> {
             Form::And => all(conjuncts(term).map(|part| this.posted(part))),
             Form::Or if this.notation.dialect == Dialect::Prolog => any(disjuncts(term).map(|part| this.posted(part))),
             _ if is_variable(term) => call("$post", vec![this.term(term)], term.span),
+            _ if this.has_unknown_constraint(term) => call("$post", vec![this.deferred_goal(term)], term.span),
             _ => Goal::Constraint(this.formula(term), term.span),
         });
         goal.unwrap_or(Goal::TRUE)

@@ -92,7 +92,6 @@ fn braces_make_one_classical_constraint() {
         {X > 0, C}                      ==> X > 0, {C}
         0 =< X < Y =< 1
         {false, p(X)}                   !! `p/1` is not a constraint
-        {X > 0 ; C}                     !! whole conjunct
         0 < (X < 1)                     !! needs a number
         ",
     );
