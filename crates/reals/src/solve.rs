@@ -99,6 +99,8 @@ fn search(
         let values = if graph.is_linear(group) {
             let hint = graph.variables(group).iter().filter_map(|v| Some((*v, hint.get(v)?.clone().into()))).collect();
             linear::solve(&graph.export(group, &mut Clone::clone, budget)?, &hint, budget)?
+        } else if graph.variables(group).len() == 1 && !graph.is_quantified(group) {
+            in_one_variable(graph, group, hint, needs_values, budget)?
         } else {
             Search { graph, formula: group, hint: hint.clone(), needs_values, known_satisfiable: false, defined: None }
                 .run(budget)?
@@ -107,6 +109,26 @@ fn search(
         model.extend(values);
     }
     Ok(Some(model))
+}
+
+/// With one variable there is no choice of method, and a race would only repeat the isolation of roots.
+fn in_one_variable(
+    graph: &mut Graph,
+    formula: NodeId,
+    hint: &Point,
+    needs_values: bool,
+    budget: &Budget,
+) -> Result<Option<Model>, Stop> {
+    let order = graph.variables(formula).clone();
+    let (mut covering, [test]) = Covering::new(graph, [formula], &order, budget)?;
+    covering.hints = vec![hint.get(&order[0]).cloned()];
+    let mut points = Vec::new();
+    covering.sweep(&mut Goal::Witness(test), &mut points, budget)?;
+    match points.pop() {
+        Some((witness, true)) if needs_values => values(&mut covering, witness, budget).map(Some),
+        Some((_, true)) => Ok(Some(Model::new())),
+        _ => Ok(None),
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -163,7 +185,7 @@ impl Search<'_> {
                 empty => {
                     let (formula, order) = match method {
                         Method::Relaxed => return self.relax(allowance),
-                        Method::Defined => return self.without_definitions(allowance),
+                        Method::Defined => return self.without_definitions(allowance, budget),
                         Method::Direct(order) => (self.formula, order),
                         Method::Reduced(reach) => {
                             let variables = self.graph.variables(self.formula).clone();
@@ -198,7 +220,8 @@ impl Search<'_> {
         Ok(found.unwrap_or(Some(Model::new())))
     }
 
-    fn without_definitions(&mut self, budget: &Budget) -> Result<Turn<Option<Model>>, Stop> {
+    /// `whole` is the budget without the allowance: once one variable is left, no other method can be faster.
+    fn without_definitions(&mut self, budget: &Budget, whole: &Budget) -> Result<Turn<Option<Model>>, Stop> {
         if self.defined.is_none() {
             self.defined = Some(Definitions::extract(self.graph, self.formula, |_| true, budget)?);
         }
@@ -206,6 +229,8 @@ impl Search<'_> {
             return Ok(Turn::Withdrawn);
         };
         let rest = reduce(self.graph, *rest, Reach::Definitions, budget)?;
+        let budget =
+            if self.graph.variables(rest).len() <= 1 && !self.graph.is_quantified(rest) { whole } else { budget };
         let mut found = grow(|| search(self.graph, rest, &self.hint, self.needs_values, budget))?;
         if let Some(model) = found.as_mut().filter(|_| self.needs_values) {
             definitions.complete(model, |v| !self.graph.mentions(rest, v), budget)?;

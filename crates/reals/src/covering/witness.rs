@@ -79,7 +79,7 @@ impl Covering {
             if self.is_monic(poly) {
                 let sign = self.sign(poly, child, budget)?;
                 above |= sign != 1;
-                below |= sign != if self.table[poly].degree % 2 == 0 { 1 } else { -1 };
+                below |= sign != if self.table[poly].degree.is_multiple_of(2) { 1 } else { -1 };
             }
         }
         Ok(below && above)

@@ -28,8 +28,8 @@ impl Random {
         let mut sum = Poly::zero();
         for _ in 0..2 + self.below(2) {
             let coefficient = Poly::from([1, -1, 1, -1, 2, -3][self.below(6) as usize]);
-            sum = sum
-                + (0..self.below(degree + 1)).fold(coefficient, |term, _| term * Poly::variable(self.below(variables)));
+            sum +=
+                (0..self.below(degree + 1)).fold(coefficient, |term, _| term * Poly::variable(self.below(variables)));
         }
         sum
     }

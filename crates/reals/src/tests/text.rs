@@ -68,9 +68,9 @@ impl Reader<'_> {
         let mut sum = if self.0.starts_with('-') { Poly::zero() } else { self.product() };
         loop {
             if self.take("+") {
-                sum = sum + self.product();
+                sum += self.product();
             } else if self.take("-") {
-                sum = sum - self.product();
+                sum -= self.product();
             } else {
                 return sum;
             }
@@ -92,7 +92,7 @@ impl Reader<'_> {
                 _ => return product,
             };
             let exponent = if self.take("^") { self.take_while(|c| c.is_ascii_digit()).parse().unwrap() } else { 1 };
-            product = product * factor.pow(exponent);
+            product *= factor.pow(exponent);
         }
     }
 }
