@@ -50,6 +50,12 @@ fn arguments_and_variables_in_use_are_limited() {
 }
 
 #[test]
+fn names_may_be_long() {
+    let name = "p".repeat(10 * LARGE);
+    Folder::with(format!("{name}.\nq :- {name}s.")).run(&["-q", "q"]).says(2, "unknown predicate ppp");
+}
+
+#[test]
 fn numbers_too_large_are_refused_at_once() {
     let folder = Folder::new();
     for goal in ["X = 10^(10^12)", "X is 10^(10^12)", "X is 1 << (10^12)", "X = (1/3)^(10^30)", "X^(10^7) = 2"] {

@@ -268,8 +268,10 @@ impl Machine {
         let distance = |(other, other_arity): &(&str, Option<usize>)| {
             2 * strsim::damerau_levenshtein(name, other) + usize::from(*other_arity != Some(arity))
         };
+        let most_edits = (name.len() / 3).max(1).min(name.len().saturating_sub(1));
         let is_near = |known: &(&str, Option<usize>)| {
-            distance(known) / 2 <= (name.len() / 3).max(1).min(name.len().saturating_sub(1))
+            // The distance takes time and memory for each pair of characters.
+            name.len().max(known.0.len()) <= 200 && distance(known) / 2 <= most_edits
         };
         let quoted = |name| harrop_syntax::quote_atom(name, self.dialect);
         let advice = match known.filter(|(other, _)| !other.starts_with('$')).filter(is_near).min_by_key(distance) {
