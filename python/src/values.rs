@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use harrop::logic::{Shape, Var};
-use harrop::{Answer, Budget, Dialect, Formula, Int, Rational, Real, Relation, Term};
+use harrop::{Answer, Budget, Dialect, Formula, Int, Rational, Real, Term};
 use harrop_algebra::grow;
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::{PyTypeError, PyValueError};
@@ -233,7 +233,7 @@ impl<'py, 'a> Writer<'py, 'a> {
             Formula::True | Formula::And(_) => "and",
             Formula::False | Formula::Or(_) => "or",
             Formula::Equal(..) => "=",
-            Formula::Compare(relation, ..) => relation_name(*relation),
+            Formula::Compare(relation, ..) => relation.symbol(),
             Formula::Real(_) => "real",
             Formula::Other(name, _) => name,
             Formula::Not(_) => "not",
@@ -244,16 +244,5 @@ impl<'py, 'a> Writer<'py, 'a> {
         let arguments =
             self.terms(formula.operands().chain(&binders))?.into_iter().chain(self.formulas(formula.children())?);
         self.class("Constraint")?.call1((name, PyTuple::new(self.py, arguments.collect::<Vec<_>>())?))
-    }
-}
-
-fn relation_name(relation: Relation) -> &'static str {
-    match relation {
-        Relation::Eq => "=:=",
-        Relation::Ne => "=\\=",
-        Relation::Lt => "<",
-        Relation::Le => "=<",
-        Relation::Gt => ">",
-        Relation::Ge => ">=",
     }
 }

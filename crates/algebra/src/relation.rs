@@ -20,6 +20,18 @@ pub enum Relation {
 }
 
 impl Relation {
+    /// The operator that Harrop and Prolog write it with.
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Relation::Eq => "=:=",
+            Relation::Ne => "=\\=",
+            Relation::Lt => "<",
+            Relation::Le => "=<",
+            Relation::Gt => ">",
+            Relation::Ge => ">=",
+        }
+    }
+
     /// Whether the relation holds of two sides that compare as `ordering`.
     #[inline]
     pub fn holds(self, ordering: Ordering) -> bool {

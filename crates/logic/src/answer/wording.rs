@@ -146,7 +146,7 @@ impl<'a> Wording<'a> {
                     let (own, other) = ((*relation, bound), (other_relation, other));
                     let ((below, low), (above, high)) = if is_upper { (other, own) } else { (own, other) };
                     let [low, middle, high] = [low, middle, high].map(|term| self.term(term, true));
-                    goals[index] = format!("{low} {} {middle} {} {high}", symbol(below.flipped()), symbol(above));
+                    goals[index] = format!("{low} {} {middle} {} {high}", below.flipped().symbol(), above.symbol());
                     continue;
                 }
                 unpaired.entry((middle, is_upper)).or_insert((goals.len(), *relation, bound));
@@ -184,9 +184,9 @@ impl<'a> Wording<'a> {
             Formula::Compare(relation, left @ Term::Apply(Function::Power, _), Term::Number(Real::Rational(value)))
                 if let Some((numerator @ -9..=9, denominator @ 2..=9)) = value.to_small() =>
             {
-                format!("{} {} {numerator}/{denominator}", self.term(left, in_braces), symbol(*relation))
+                format!("{} {} {numerator}/{denominator}", self.term(left, in_braces), relation.symbol())
             }
-            Formula::Compare(relation, left, right) => infix(left, symbol(*relation), right),
+            Formula::Compare(relation, left, right) => infix(left, relation.symbol(), right),
             Formula::Or(cases) => {
                 let cases = self.disjunction(cases, Place { in_braces: true, ..place });
                 if in_braces { format!("({cases})") } else { format!("{{{cases}}}") }
@@ -267,15 +267,4 @@ fn is_arithmetic(formula: &Formula) -> bool {
 
 fn has_irrational(term: &Term) -> bool {
     term.subterms().any(|term| matches!(term, Term::Number(Real::Algebraic(_))))
-}
-
-fn symbol(relation: Relation) -> &'static str {
-    match relation {
-        Relation::Eq => "=:=",
-        Relation::Ne => "=\\=",
-        Relation::Lt => "<",
-        Relation::Le => "=<",
-        Relation::Gt => ">",
-        Relation::Ge => ">=",
-    }
 }

@@ -45,7 +45,7 @@ pub fn reify_formula(formula: &Formula) -> syntax::Term {
         Formula::True => syntax::Term::atom("true"),
         Formula::False => syntax::Term::atom("false"),
         Formula::Equal(left, right) => binary("=", reify_term(left), reify_term(right)),
-        Formula::Compare(relation, left, right) => binary(symbol(*relation), reify_term(left), reify_term(right)),
+        Formula::Compare(relation, left, right) => binary(relation.symbol(), reify_term(left), reify_term(right)),
         Formula::Real(term) => applied("real".into(), std::slice::from_ref(term)),
         Formula::Other(name, arguments) => applied(name.clone(), arguments),
         Formula::Not(inner) => negation(inner),
@@ -119,20 +119,9 @@ fn continues_chain(first: &Formula, second: &Formula) -> bool {
 fn chain(links: &[Formula]) -> syntax::Term {
     let (last, earlier) = links.split_last().expect("a chunk is never empty");
     earlier.iter().rev().fold(reify_formula(last), |rest, link| match link {
-        Formula::Compare(relation, left, _) => binary(symbol(*relation), reify_term(left), rest),
+        Formula::Compare(relation, left, _) => binary(relation.symbol(), reify_term(left), rest),
         _ => unreachable!("only comparisons chain"),
     })
-}
-
-fn symbol(relation: Relation) -> &'static str {
-    match relation {
-        Relation::Eq => "=:=",
-        Relation::Ne => "=\\=",
-        Relation::Lt => "<",
-        Relation::Le => "=<",
-        Relation::Gt => ">",
-        Relation::Ge => ">=",
-    }
 }
 
 /// Only an atom can be written as the label of a record, so any other label is shown by its text.
