@@ -14,6 +14,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("halt", 1, halt).effect(Effect::Prints),
     Builtin::new("$differ", 2, |machine, x| machine.differ(x[0], x[1])).reads(Reads::Nothing),
     Builtin::new("$commit", 1, raise_flag).reads(Reads::Nothing).effect(Effect::Commits),
+    Builtin::new("$raise", 1, raise_flag).reads(Reads::Nothing),
     Builtin::new("$ordinary", 1, ordinary_answer).reads(Reads::Nothing),
     Builtin::new("$lowered", 1, |machine, x| Ok(machine.heap.arguments(x[0]) == [atoms::FALSE.into()]))
         .reads(Reads::Nothing),

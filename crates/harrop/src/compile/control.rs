@@ -242,7 +242,7 @@ impl Lowering<'_> {
             whole = Cow::Owned(Goal::And(vec![whole.into_owned(), uncut.clone()]));
             let [condition, then, otherwise] = [uncut, Goal::TRUE, cut].map(Box::new);
             vacuous.insert(0, Goal::Branch { condition, then, otherwise, soft: false, span });
-            (goal, answered) = (with("$opaque", goal), "$commit");
+            (goal, answered) = (with("$opaque", goal), "$raise");
         }
         // The scope's variables are parameters, so that they are older than it.
         let ordinary = vec![open, goal, call(answered, [flag.into()], span), call("$close_scope", [], span)];

@@ -35,6 +35,7 @@ fn a_cut_sees_what_depth_first_search_would_or_refuses() {
             ("\\+ down(50)", "false"),
             ("not(slow(X))", "X \\= deep, X \\= shallow"),
             ("findall(_X, slow(_X), L)", "L = [deep, shallow]"),
+            ("X > 5 => (!, bits([B|_]))", "not(X > 5) | {X > 5 => B = 0} | {X > 5 => B = 1} | ..."),
             ("loop(_), !", "error: fair search cannot run this goal"),
         ],
     );
