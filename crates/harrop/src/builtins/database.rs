@@ -1,6 +1,6 @@
 //! Changing the program and looking at it.
 
-use harrop_logic::{Context, Term, data_term, elaborate_clause, is_connective, reify_clause};
+use harrop_logic::{Context, Formula, Term, data_term, elaborate_clause, is_connective, reify_clause, reify_formula};
 use harrop_syntax::Dialect::{self, Harrop, Prolog};
 use smallvec::SmallVec;
 
@@ -160,7 +160,25 @@ fn named_predicate(machine: &Machine, x: &[Word]) -> Outcome<(Atom, usize)> {
     Ok((name, arity.map_err(|_| Fault::beyond_limit("max_arity", "a predicate has at most 65535 arguments"))?.into()))
 }
 
+/// In a Harrop file `p(X + 1)` is `p(Z)` with a constraint on `Z`, so a clause has to keep its constraints to keep its meaning.
+fn with_constraints(machine: &mut Machine, clause: Word) -> Outcome<Word> {
+    let mut variables = machine.heap.variables(&[clause]);
+    let constraint = machine.constraint_on(&variables)?;
+    let (head, body) = machine.head_and_body(clause);
+    let (name, arity) = machine.head_argument(head)?;
+    if constraint == Formula::True || machine.is_connective(name, arity) {
+        return Ok(clause);
+    }
+    let constraint = machine.heap.build(&data_term(&reify_formula(&constraint), Harrop), &mut variables);
+    let braces = machine.named_term("{}", &[constraint]);
+    let body = machine.named_term(",", &[braces, body]);
+    Ok(machine.heap.compound(atoms::RULE, &[head, body]))
+}
+
 fn assert(machine: &mut Machine, clause: Word, in_front: bool, dialect: Dialect) -> Outcome {
+    let clause =
+        if dialect == Harrop && machine.context.store > 0 { with_constraints(machine, clause)? } else { clause };
+
     let (head, body) = machine.head_and_body(clause);
     let (name, arity) = machine.head_argument(head)?;
     let known = machine.database.find(name, arity, Origin::Program).filter(|id| machine.database[*id].dynamic);

@@ -139,6 +139,17 @@ fn goals_that_were_kept_as_terms_mean_what_they_say_or_are_refused() {
 }
 
 #[test]
+fn an_asserted_clause_keeps_its_constraints() {
+    check(
+        "",
+        &[
+            ("assertz(v(_X + 1, _X)), v(5, Y), v(Z, 7)", "Y = 4, Z = 8"),
+            ("_X > sqrt(2), _T \\= f(_), assertz((w(_X, _T) :- _X < 2)), w(A, B)", "sqrt(2) < A < 2, B \\= f(_)"),
+        ],
+    );
+}
+
+#[test]
 fn findall_copies_constraints() {
     check(
         "band(X) :- 0 < X < 1.  band(X) :- X = 2 * Y, 1 =< Y =< 1.",
