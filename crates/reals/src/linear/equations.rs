@@ -72,6 +72,14 @@ pub(super) struct EquationsMark {
     watches: u32,
 }
 
+impl EquationsMark {
+    /// Whether this mark has nothing that another of the same history lacks.
+    #[inline]
+    pub fn is_within(self, other: Self) -> bool {
+        self.slots <= other.slots && self.equations <= other.equations
+    }
+}
+
 impl Equations {
     #[inline]
     pub fn mark(&self) -> EquationsMark {
@@ -137,6 +145,18 @@ impl Equations {
     #[inline]
     fn definition(&self, slot: u32) -> Option<&Definition> {
         self.slots[slot as usize].definition.as_ref()
+    }
+
+    /// The row that defines a slot at present, which need not be resolved.
+    #[inline]
+    pub fn defining_row(&self, slot: u32) -> Option<&Row> {
+        row_of(&self.slots, slot)
+    }
+
+    /// A row with the chosen slots replaced by their definitions, once. `None` if none is chosen.
+    pub fn unfolded(&mut self, row: &Row, is_chosen: impl Fn(u32, &Row) -> bool) -> Option<Row> {
+        let slots = &self.slots;
+        self.expander.expand(row, |slot| row_of(slots, slot).filter(|definition| is_chosen(slot, definition)))
     }
 
     #[inline]

@@ -24,6 +24,7 @@
 mod delta;
 mod equations;
 mod expr;
+mod flow;
 mod formulas;
 mod push;
 mod row;

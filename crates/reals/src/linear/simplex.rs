@@ -7,6 +7,7 @@
 //! the lowest, which is Bland's rule and ensures an end.
 
 use super::delta::Delta;
+use super::flow::Flow;
 use super::row::{Row, ratio};
 use super::tableau::{Tableau, beyond};
 use harrop_algebra::{Budget, Int, Stop};
@@ -32,6 +33,13 @@ pub(super) struct Conflict {
     pub upper: bool,
 }
 
+/// Why a basic variable cannot be brought within a bound.
+pub(super) enum Obstacle {
+    Row(Conflict),
+    /// The violated bound and then those that are met on the paths from it, as [`Tableau::clashing`] gives them.
+    Paths(Vec<(u32, bool)>),
+}
+
 /// What the choice of an entering variable remembers.
 #[derive(Default)]
 struct Pricing {
@@ -50,10 +58,21 @@ impl Tableau {
     /// Brings every queued variable within its bounds, or finds one that cannot be. That one stays on top of the queue.
     #[inline]
     pub fn repair(&mut self, budget: &Budget) -> Result<Option<Conflict>, Stop> {
+        Ok(self.restore(false, budget)?.map(|obstacle| match obstacle {
+            Obstacle::Row(conflict) => conflict,
+            Obstacle::Paths(_) => unreachable!("only a flow finds paths"),
+        }))
+    }
+
+    /// The same, and `by_flow` with no pivots along lines of two variables.
+    #[inline]
+    pub fn restore(&mut self, by_flow: bool, budget: &Budget) -> Result<Option<Obstacle>, Stop> {
         while let Some(&variable) = self.queue.last() {
             for upper in [false, true] {
-                if self.variable(variable).violates(upper) && !self.drive(variable, !upper, budget)? {
-                    return Ok(Some(Conflict { variable, upper }));
+                if self.variable(variable).violates(upper)
+                    && let Some(obstacle) = self.drive(variable, !upper, by_flow, budget)?
+                {
+                    return Ok(Some(obstacle));
                 }
             }
             self.dequeue();
@@ -68,34 +87,45 @@ impl Tableau {
         std::iter::once((conflict.variable, conflict.upper)).chain(others)
     }
 
-    /// Moves a basic variable up or down to the bound that it violates. False if it cannot get there.
-    fn drive(&mut self, target: u32, up: bool, budget: &Budget) -> Result<bool, Stop> {
+    /// Moves a basic variable up or down to the bound that it violates, or tells why it cannot get there.
+    fn drive(&mut self, target: u32, up: bool, mut by_flow: bool, budget: &Budget) -> Result<Option<Obstacle>, Stop> {
         let index = self.variable(target).line;
         let mut pricing = Pricing::default();
         loop {
             budget.check()?;
             let row = &self.lines[index as usize].row;
-            let Some(position) = self.choose(row, up, &pricing) else { return Ok(false) };
+            let Some(position) = self.choose(row, up, &pricing) else {
+                return Ok(Some(Obstacle::Row(Conflict { variable: target, upper: !up })));
+            };
             let (entering, coefficient) = &row.terms[position];
             let (entering, rises) = (*entering, up != coefficient.is_negative());
             let entry = self.variable(target);
             let bound = entry.bound(!up).expect("the target violates a bound");
             let needed = bound.value.minus(&entry.value).times(&ratio(&row.denominator, coefficient));
             let alone = row.terms.len() <= 3 && self.variable(entering).column.len() == 1;
+            let divides = !matches!(&row.terms[..], [(_, a), (_, b)] if a.abs() == b.abs());
             let start = Limit { change: needed, line: Some(index) };
             let limit = self.limit(entering, rises, Some(start), &pricing).expect("the target limits the step");
             if limit.line == Some(index) {
                 self.shift(entering, &limit.change, false);
                 // Away from the vertices denominators could pile up without end.
-                if !alone && !self.variable(entering).value.is_simple() {
+                if !alone && divides && !self.variable(entering).value.is_simple() {
                     self.pivot(index, entering);
                 }
-                return Ok(true);
+                return Ok(None);
             }
             if limit.line.is_some() && pricing.pivots == 0 && row.terms.len() <= 2 && self.lines.len() >= MANY_LINES {
                 let variables: SmallVec<[u32; 2]> = row.terms.iter().map(|term| term.0).collect();
                 if variables.into_iter().rev().any(|variable| self.push(index, variable)) {
-                    return Ok(true);
+                    return Ok(None);
+                }
+            }
+            if by_flow && self.is_edge(&limit) {
+                by_flow = false;
+                match self.flow(&self.lines[index as usize].row.clone(), Some(target), up, budget)? {
+                    Flow::Reached => return Ok(None),
+                    Flow::Blocked(bounds) => return Ok(Some(Obstacle::Paths([vec![(target, !up)], bounds].concat()))),
+                    Flow::Unbounded | Flow::Undecided => continue,
                 }
             }
             self.step(entering, position, &limit, &mut pricing);
@@ -105,16 +135,30 @@ impl Tableau {
     /// The least value of a row of nonbasic variables in a feasible tableau, or `None` if it has none.
     pub fn minimize(&mut self, mut objective: Row, budget: &Budget) -> Result<Option<Delta>, Stop> {
         let mut pricing = Pricing { pivots: SPARSE_PIVOTS, ..Pricing::default() };
+        let mut by_flow = true;
         while let Some(position) = self.choose(&objective, false, &pricing) {
             budget.check()?;
             let (entering, rises) = (objective.terms[position].0, objective.terms[position].1.is_negative());
             let Some(limit) = self.limit(entering, rises, None, &pricing) else { return Ok(None) };
+            if by_flow && self.is_edge(&limit) {
+                by_flow = false;
+                match self.flow(&objective, None, false, budget)? {
+                    Flow::Blocked(_) => break,
+                    Flow::Unbounded => return Ok(None),
+                    Flow::Reached | Flow::Undecided => continue,
+                }
+            }
             self.step(entering, position, &limit, &mut pricing);
             if let Some(definition) = self.row(entering) {
                 objective = objective.substituted(entering, definition, |_, _| {});
             }
         }
         Ok(Some(self.evaluate(&objective)))
+    }
+
+    /// Whether a step is stopped by a line of two variables.
+    fn is_edge(&self, limit: &Limit) -> bool {
+        limit.line.is_some_and(|line| self.lines[line as usize].row.terms.len() == 2)
     }
 
     fn step(&mut self, entering: u32, position: usize, limit: &Limit, pricing: &mut Pricing) {

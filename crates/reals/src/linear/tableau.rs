@@ -6,6 +6,7 @@
 
 use super::NONE;
 use super::delta::Delta;
+use super::flow::Slide;
 use super::row::{Expander, Row, ratio};
 use harrop_algebra::{Int, Rational};
 use smallvec::SmallVec;
@@ -24,6 +25,7 @@ pub(super) struct Tableau {
     /// Counts marks. Whatever carries the present number has been saved since the last one.
     epoch: Cell<u64>,
     expander: Expander,
+    pub slide: Slide,
 }
 
 #[derive(Clone)]
@@ -68,6 +70,14 @@ pub(super) struct TableauMark {
     journal: u32,
 }
 
+impl TableauMark {
+    /// Whether this mark has no bound that another of the same history lacks.
+    #[inline]
+    pub fn is_within(self, other: Self) -> bool {
+        self.journal <= other.journal
+    }
+}
+
 impl Variable {
     #[inline]
     pub fn bound(&self, upper: bool) -> Option<&Bound> {
@@ -108,6 +118,12 @@ impl Tableau {
     #[inline]
     pub fn mark(&self) -> TableauMark {
         self.epoch.set(self.epoch.get() + 1);
+        self.position()
+    }
+
+    /// The present state, to compare with marks. It cannot be gone back to.
+    #[inline]
+    pub fn position(&self) -> TableauMark {
         TableauMark {
             variables: self.variables.len() as u32,
             lines: self.lines.len() as u32,

@@ -1,5 +1,6 @@
 //! Seeded comparisons with naive methods that share no code with the solver.
 
+mod chains;
 mod formulas;
 mod naive;
 mod store;
@@ -27,6 +28,11 @@ impl Random {
         use Relation::{Eq, Ge, Gt, Le, Lt, Ne};
         [Eq, Ne, Lt, Gt, Le, Le, Le, Ge, Ge, Ge][self.below(10) as usize]
     }
+}
+
+/// The seeds of a property test. `HARROP_TEST_SCALE` multiplies their number.
+fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..count * std::env::var("HARROP_TEST_SCALE").ok().and_then(|scale| scale.parse().ok()).unwrap_or(1)
 }
 
 fn fraction(numerator: i64, denominator: i64) -> Rational {

@@ -1,5 +1,5 @@
 use super::naive::{self, Constraint};
-use super::{Random, expr, fraction};
+use super::{Random, expr, fraction, seeds};
 use crate::linear::{LinearExpr, LinearStore};
 use harrop_algebra::{Budget, Int, Rational, Relation, Stop};
 
@@ -32,7 +32,7 @@ fn naive_value(constraints: &[Constraint], expr: &LinearExpr) -> Option<Rational
 fn a_random_search_agrees_with_fourier_motzkin() {
     let budget = Budget::unlimited();
     let (mut refused, mut fixed) = (0, 0);
-    for seed in 0..500 {
+    for seed in seeds(500) {
         let mut random = Random(seed);
         let (mut store, mut constraints, mut marks) = (LinearStore::default(), Vec::new(), Vec::new());
         for _ in 0..50 {
@@ -150,7 +150,7 @@ fn a_chain_is_moved_whole_to_fit_between_later_bounds() {
 fn differences_agree_with_shortest_paths() {
     const SIZE: usize = 30;
     let budget = Budget::unlimited();
-    for seed in 0..60 {
+    for seed in seeds(60) {
         let (mut random, mut store) = (Random(seed), LinearStore::default());
         let mut most: Vec<Vec<_>> = (0..SIZE).map(|a| (0..SIZE).map(|b| (a == b).then_some(0)).collect()).collect();
         for _ in 0..150 {

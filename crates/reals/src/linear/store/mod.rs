@@ -6,13 +6,16 @@
 //! constraints", 2016). So the equations are always complete: they alone tell whether a variable is fixed, and since
 //! disequations are independent over a convex set, whether a disequation can hold.
 
+mod totals;
+
 use super::delta::Delta;
 use super::equations::{Equations, EquationsMark};
 use super::row::{Row, ratio};
-use super::simplex::Conflict;
+use super::simplex::{Conflict, Obstacle};
 use super::tableau::{Bound, Tableau, TableauMark, beyond};
 use super::{LinearExpr, NONE};
 use harrop_algebra::{Budget, Int, Rational, Relation, Stop};
+use totals::Ranges;
 
 /// The tag of a bound that is strict in earnest.
 const STRICT: u32 = 1;
@@ -25,10 +28,11 @@ const STRICT: u32 = 1;
 pub struct LinearStore {
     equations: Equations,
     tableau: Tableau,
-    /// The variable of the tableau for each slot that has one. Such a slot is defined by such slots only.
+    /// The variable of the tableau for each slot that has one. Such a slot depends on such parameters only.
     column_of: Vec<u32>,
     /// What each variable of the tableau stands for.
     origins: Vec<Origin>,
+    ranges: Ranges,
 }
 
 #[derive(Clone)]
@@ -59,6 +63,7 @@ impl LinearStore {
             }
         }
         self.origins.truncate(mark.tableau.variables as usize);
+        self.ranges.undo(mark);
         self.tableau.undo(mark.tableau);
         self.equations.undo(mark.equations);
     }
@@ -113,7 +118,10 @@ impl LinearStore {
     /// The greatest lower bound of an expression, or `None` if it has none.
     pub fn infimum(&mut self, expr: &LinearExpr, budget: &Budget) -> Result<Option<Rational>, Stop> {
         let Some(mut row) = self.known_row(expr) else { return Ok(None) };
-        self.equations.resolve(&mut row, budget)?;
+        match self.lowered(&row) {
+            Some(lowered) => row = lowered,
+            None => self.equations.resolve(&mut row, budget)?,
+        }
         if row.terms.iter().any(|term| self.column(term.0).is_none()) {
             return Ok(None);
         }
@@ -144,29 +152,50 @@ impl LinearStore {
 
     #[inline]
     fn post_row(&mut self, mut row: Row, relation: Relation, budget: &Budget) -> Result<bool, Stop> {
-        let is_free = |slot: u32| self.equations.is_parameter(slot) && self.column(slot).is_none();
         match relation {
             Relation::Ne => return self.equations.distinguish(row, budget),
-            Relation::Eq if row.terms.last().is_some_and(|top| is_free(top.0)) => {
-                return self.equations.equate(row, budget);
-            }
-            _ => self.equations.resolve(&mut row, budget)?,
+            Relation::Eq => return self.post_equation(row, budget),
+            Relation::Lt | Relation::Le => row.negate(),
+            Relation::Gt | Relation::Ge => {}
+        }
+        let strict = matches!(relation, Relation::Lt | Relation::Gt);
+        if row.terms.iter().any(|term| !self.equations.is_parameter(term.0))
+            && let Some(holds) = self.prepare(&mut row, strict, budget)?
+        {
+            return Ok(holds);
         }
         if row.terms.is_empty() {
-            return Ok(relation.holds(row.constant.signum().cmp(&0)));
+            return Ok(row.constant.signum() >= i32::from(strict));
         }
         row.denominator = Int::one();
-        if relation == Relation::Eq {
-            return self.post_equation(row, budget);
+        self.post_inequality(row, strict, budget)
+    }
+
+    /// Adds `row = 0`.
+    #[inline]
+    fn post_equation(&mut self, mut row: Row, budget: &Budget) -> Result<bool, Stop> {
+        if let Some(&(top, _)) = row.terms.last().filter(|top| self.equations.is_parameter(top.0)) {
+            if self.column(top).is_none() {
+                return self.equations.equate(row, budget);
+            }
+            if row.terms.len() > 2
+                && let Some(lowered) = self.lowered(&row).filter(|lowered| lowered.terms.len() > 2)
+            {
+                let equation = self.sparse_in_tableau(&lowered);
+                self.tableau.equate(equation);
+                return Ok(self.equations.equate(lowered, budget)? && self.settle(budget)?);
+            }
         }
-        if matches!(relation, Relation::Lt | Relation::Le) {
-            row.negate();
+        self.equations.resolve(&mut row, budget)?;
+        if row.terms.is_empty() {
+            return Ok(row.constant.is_zero());
         }
-        self.post_inequality(row, matches!(relation, Relation::Lt | Relation::Gt), budget)
+        row.denominator = Int::one();
+        self.post_resolved_equation(row, budget)
     }
 
     /// Adds `row = 0` for a row of parameters.
-    fn post_equation(&mut self, row: Row, budget: &Budget) -> Result<bool, Stop> {
+    fn post_resolved_equation(&mut self, row: Row, budget: &Budget) -> Result<bool, Stop> {
         if let Some(variable) = self.column(row.terms[row.terms.len() - 1].0) {
             if row.terms.len() == 1 && self.excludes(variable, &row.root()) {
                 return Ok(false);
@@ -187,7 +216,7 @@ impl LinearStore {
         })
     }
 
-    /// Adds `row > 0` or `row >= 0` for a row of parameters.
+    /// Adds `row > 0` or `row >= 0` for a row of parameters and of slots that the tableau has.
     fn post_inequality(&mut self, row: Row, strict: bool, budget: &Budget) -> Result<bool, Stop> {
         let (variable, upper, value) = if let [(slot, coefficient)] = row.terms.as_slice() {
             (self.enter(*slot), coefficient.is_negative(), row.root())
@@ -197,6 +226,9 @@ impl LinearStore {
                 return Ok(true);
             }
             self.tableau.expand(&mut slack);
+            if slack.terms.is_empty() {
+                return Ok(slack.constant.signum() >= i32::from(strict));
+            }
             let Some(bound) = self.as_bound(&slack) else {
                 let variable = self.tableau.add_slack(slack);
                 self.origins.push(Origin::Slack(row));
@@ -249,8 +281,12 @@ impl LinearStore {
     /// Finds an interior point again, turning the bounds that leave none into equations.
     #[inline]
     fn settle(&mut self, budget: &Budget) -> Result<bool, Stop> {
-        while let Some(conflict) = self.tableau.repair(budget)? {
-            if !self.tighten(conflict, budget)? {
+        while let Some(obstacle) = self.tableau.restore(true, budget)? {
+            let is_satisfiable = match obstacle {
+                Obstacle::Row(conflict) => self.tighten(conflict, budget)?,
+                Obstacle::Paths(bounds) => self.tighten_paths(&bounds, budget)?,
+            };
+            if !is_satisfiable {
                 return Ok(false);
             }
         }
@@ -261,18 +297,46 @@ impl LinearStore {
     fn tighten(&mut self, conflict: Conflict, budget: &Budget) -> Result<bool, Stop> {
         let mut tight = Vec::new();
         for (variable, upper) in self.tableau.clashing(conflict) {
-            let entry = self.tableau.variable(variable);
-            if entry.bound(upper).is_none_or(|bound| bound.tag == STRICT || bound.value.real != entry.value.real) {
+            if !self.may_touch(variable, upper) {
                 return Ok(false);
             }
             if variable != conflict.variable {
-                tight.push((variable, entry.value.real.clone()));
+                tight.push((variable, self.tableau.variable(variable).value.real.clone()));
             }
         }
         if tight.is_empty() {
             self.tableau.dequeue();
         }
         self.tableau.fix(&tight);
+        self.record_fixed(tight, budget)
+    }
+
+    /// The same for a conflict along paths, whose variables may be basic. Lines of two variables stay that short.
+    fn tighten_paths(&mut self, bounds: &[(u32, bool)], budget: &Budget) -> Result<bool, Stop> {
+        if !bounds.iter().all(|&(variable, upper)| self.may_touch(variable, upper)) {
+            return Ok(false);
+        }
+        let mut tight: Vec<_> = bounds.iter().map(|&(v, _)| (v, self.tableau.variable(v).value.real.clone())).collect();
+        for (variable, value) in std::mem::take(&mut tight) {
+            budget.check()?;
+            let mut row = Row::difference(variable, &value);
+            self.tableau.expand(&mut row);
+            if !row.terms.is_empty() {
+                self.tableau.equate(row);
+                tight.push((variable, value));
+            }
+        }
+        self.record_fixed(tight, budget)
+    }
+
+    /// Whether a variable is at a weak bound, but for an infinitesimal.
+    fn may_touch(&self, variable: u32, upper: bool) -> bool {
+        let entry = self.tableau.variable(variable);
+        entry.bound(upper).is_some_and(|bound| bound.tag != STRICT && bound.value.real == entry.value.real)
+    }
+
+    /// Adds to the equations that independent variables of the tableau have been fixed. False if a disequation fails.
+    fn record_fixed(&mut self, tight: Vec<(u32, Rational)>, budget: &Budget) -> Result<bool, Stop> {
         for (variable, value) in tight {
             budget.check()?;
             let mut row = match &self.origins[variable as usize] {
@@ -296,14 +360,20 @@ impl LinearStore {
     #[inline]
     fn enter(&mut self, slot: u32) -> u32 {
         self.column(slot).unwrap_or_else(|| {
-            if slot as usize >= self.column_of.len() {
-                self.column_of.resize(slot as usize + 16, NONE);
-            }
             let variable = self.tableau.add_variable();
-            self.column_of[slot as usize] = variable;
-            self.origins.push(Origin::Slot(slot));
+            self.set_column(slot, variable);
             variable
         })
+    }
+
+    /// Notes that the newest variable of the tableau stands for a slot.
+    #[inline]
+    fn set_column(&mut self, slot: u32, variable: u32) {
+        if slot as usize >= self.column_of.len() {
+            self.column_of.resize(slot as usize + 16, NONE);
+        }
+        self.column_of[slot as usize] = variable;
+        self.origins.push(Origin::Slot(slot));
     }
 
     #[inline]
