@@ -11,11 +11,14 @@
 use super::row::{Expander, Row, ratio};
 use super::{LinearExpr, NONE};
 use harrop_algebra::{Budget, Rational, Stop};
+use smallvec::SmallVec;
 use std::collections::BTreeMap;
 
 /// A definition that is only passed through is not compressed if it would grow beyond this, for all the partial
 /// sums of a long sum would take quadratic space.
 const LONG_ROW: usize = 64;
+/// The most terms in a definition, and the most definitions in a chain, through which a lead is looked for.
+const NEARBY: usize = 3;
 
 #[derive(Clone, Default)]
 pub(super) struct Equations {
@@ -200,8 +203,33 @@ impl Equations {
         if self.lead(slot).is_some() {
             return Ok(None);
         }
+        if let Some(value) = self.defining_row(slot).and_then(Row::as_constant) {
+            return Ok(Some(value));
+        }
+        if self.renew_lead(slot, NEARBY) {
+            return Ok(None);
+        }
         self.compress(slot, budget)?;
         Ok(self.definition(slot).and_then(|definition| definition.row.as_constant()))
+    }
+
+    /// Tries to find a slot's lead from those of nearby slots, which spares resolving it. False if that finds none.
+    fn renew_lead(&mut self, slot: u32, depth: usize) -> bool {
+        let Some(row) = self.defining_row(slot).filter(|row| depth > 0 && row.terms.len() <= NEARBY) else {
+            return false;
+        };
+        let mut level = 0;
+        for inner in row.terms.iter().map(|term| term.0).collect::<SmallVec<[u32; NEARBY]>>() {
+            let is_constant = self.defining_row(inner).is_some_and(|row| row.terms.is_empty());
+            if !is_constant && self.lead(inner).is_none() && !self.renew_lead(inner, depth - 1) {
+                return false;
+            }
+            level = level.max(self.definition(inner).map_or(0, |definition| definition.level));
+        }
+        let Some(row) = self.defining_row(slot) else { return false };
+        let Some(lead) = self.lead_of_row(row) else { return false };
+        self.replace_with_lead(slot, row.clone(), lead, level);
+        true
     }
 
     /// A value for each variable, from values for the parameters.
@@ -353,8 +381,13 @@ impl Equations {
 
     #[inline]
     fn replace(&mut self, slot: u32, row: Row, level: u32) {
+        let lead = row.terms.last().map_or((NONE, false), |term| (term.0, term.1.is_negative()));
+        self.replace_with_lead(slot, row, lead, level);
+    }
+
+    #[inline]
+    fn replace_with_lead(&mut self, slot: u32, row: Row, (lead, lead_is_negative): (u32, bool), level: u32) {
         let Some(definition) = &mut self.slots[slot as usize].definition else { return };
-        let (lead, lead_is_negative) = row.terms.last().map_or((NONE, false), |term| (term.0, term.1.is_negative()));
         let level = level.max(definition.level);
         let old = std::mem::replace(definition, Definition { row, lead, lead_is_negative, level });
         if old.level < level {

@@ -38,8 +38,12 @@ fn a_running_total_takes_a_few_steps_an_entry() {
         store.define(0, &expr(&[], 0));
         for entry in 1..=SIZE {
             let (amount, total, most) = (2 * entry - 1, 2 * entry, 2 * i64::from(entry));
-            store.define(total, &expr(&[(total - 2, 1), (amount, 1)], 0));
             assert_eq!(store.post(&expr(&[(amount, 1)], -1), Relation::Ge, &budget), Ok(true));
+            // As in a clause's head, the sum comes before its operand is known.
+            let operand = 2 * SIZE + entry;
+            store.define(total, &expr(&[(total - 2, 1), (operand, 1)], 0));
+            assert_eq!(store.post(&expr(&[(operand, 1), (amount, -1)], 0), Relation::Eq, &budget), Ok(true));
+            assert_eq!(store.try_value(total, &budget), Ok(None));
             assert_eq!(store.post(&expr(&[(amount, 1)], -2), Relation::Le, &budget), Ok(true));
             if is_posted {
                 assert_eq!(store.post(&expr(&[(total, 2)], 1 - 2 * most), Relation::Le, &budget), Ok(true));
@@ -146,6 +150,10 @@ fn graphs_and_totals_agree_with_pivoting() {
                         let expected = twins.disguised.entails(&twins.disguise(&edge), relation, &budget);
                         assert_eq!(twins.plain.entails(&edge, relation, &budget), expected, "seed {seed}");
                     }
+                }
+                11 | 12 => {
+                    let expected = twins.disguised.fixed_value(&twins.meanings[one as usize], &budget);
+                    assert_eq!(Ok(twins.plain.value(one)), expected, "seed {seed}");
                 }
                 action if action == 10 || is_asked => {
                     let relation = random.relation();
