@@ -347,6 +347,9 @@ impl Equations {
             let slots = &self.slots;
             if slot != root && (open || longest > LONG_ROW.max(row.terms.len())) {
                 self.slots[slot as usize].visited = self.walk + 1;
+                if self.lead(slot).is_none() {
+                    self.renew_lead(slot, 1);
+                }
             } else if open {
                 let (row, level) = self.sweep(slot, budget)?;
                 self.replace(slot, row, level);

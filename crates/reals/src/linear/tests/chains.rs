@@ -169,3 +169,23 @@ fn graphs_and_totals_agree_with_pivoting() {
     }
     assert!(optima > 1000, "{optima} optima");
 }
+
+#[test]
+fn the_partial_sums_of_a_long_sum_are_walked_once() {
+    let (mut store, budget) = long_store();
+    store.define(0, &expr(&[], 0));
+    for entry in 1..=SIZE {
+        let (amount, operand, total) = (3 * entry - 2, 3 * entry - 1, 3 * entry);
+        assert_eq!(store.post(&expr(&[(amount, 1)], 0), Relation::Ge, &budget), Ok(true));
+        store.define(total, &expr(&[(total - 3, 1), (operand, 1)], 0));
+        assert_eq!(store.post(&expr(&[(operand, 1), (amount, -1)], 0), Relation::Eq, &budget), Ok(true));
+    }
+    for entry in (1..=SIZE).rev() {
+        assert_eq!(store.try_value(3 * entry, &budget), Ok(None));
+    }
+    let mark = store.mark();
+    assert_eq!(store.post(&expr(&[(3 * SIZE, 1)], 0), Relation::Le, &budget), Ok(true));
+    assert_eq!(store.value(2100), Some(Rational::zero()));
+    store.undo(mark);
+    assert_eq!(store.value(2100), None);
+}
