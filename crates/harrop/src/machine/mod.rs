@@ -255,7 +255,8 @@ impl Machine {
         {
             self.busy_with = Some(predicate);
         }
-        self.heap.count_down_from(POLL_INTERVAL);
+        // The interval varies, so that a loop is not always met at the same call.
+        self.heap.count_down_from(POLL_INTERVAL + (self.heap.calls() / POLL_INTERVAL as u64 % 5) as i32);
         if self.heap.cells.len() + self.heap.trail.len() >= self.collect_at {
             self.collect(self.database[predicate].arity)?;
         }
