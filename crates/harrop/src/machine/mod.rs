@@ -47,7 +47,6 @@ use choice::{Choice, Context};
 use scope::{PrefixChecks, Scope};
 
 /// Calls between two looks at the heap's size and at the budget.
-/// It is prime, so that the looks fall on each predicate of a loop in turn.
 const POLL_INTERVAL: i32 = 4093;
 /// More compiled code than this is dropped between queries.
 const CODE_LIMIT: usize = 1 << 22;
