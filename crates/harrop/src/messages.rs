@@ -4,7 +4,6 @@ use harrop_algebra::Stop;
 use harrop_logic::{Term, reify_term};
 use harrop_syntax::{Diagnostic, Sources, WriteOptions, quote_atom, write};
 
-use crate::database::Origin;
 use crate::error::{Error, Report};
 use crate::fault::{Ball, Fault};
 use crate::machine::Machine;
@@ -85,20 +84,11 @@ impl Machine {
         let filled = self.tables.generator().map(|generator| self.tables[generator.owner].pattern.predicate);
         let Some(predicate) = self.busy_with.or(filled).map(|id| &self.database[id]) else { return what.to_owned() };
         let name = quote_atom(self.heap.symbols.text(predicate.name), self.dialect);
-        // A part of a clause bears the name of its predicate, but not the arity.
-        let owner = self
-            .database
-            .iter()
-            .map(|(_, other)| other)
-            .find(|other| other.name == predicate.name && other.origin == Origin::Program && other.is_known());
-        let Some(owner) = (predicate.origin == Origin::Program).then_some(predicate).or(owner) else {
-            return what.to_owned();
-        };
-        let place = format!("{name}/{}", owner.arity);
+        let place = format!("{name}/{}", predicate.arity);
         if self.fair.is_some() {
             return format!("{what} in {place}");
         }
-        if owner.tabled {
+        if predicate.tabled {
             return format!("{what} in {place}. It has a table, so it may have endlessly many answers or calls");
         }
         format!("{what} in {place}. If it recurses without end, try `--search fair`, or a table: `:- table({place}).`")

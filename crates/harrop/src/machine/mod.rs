@@ -250,7 +250,7 @@ impl Machine {
     #[cold]
     fn poll(&mut self, predicate: PredicateId) -> Outcome {
         if self.heap.calls() > self.calls_at_start + POLL_INTERVAL as u64
-            && self.database[predicate].origin != crate::database::Origin::Library
+            && self.database[predicate].origin == crate::database::Origin::Program
         {
             self.busy_with = Some(predicate);
         }
