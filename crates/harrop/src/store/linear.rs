@@ -114,13 +114,8 @@ impl Machine {
 
     /// Equates a variable that the store does not know with an arithmetic term.
     fn post_definition(&mut self, variable: Word, term: &Term, slots: &mut Slots) -> Outcome<Option<bool>> {
-        let mut value = LinearExpr::default();
-        match self.accumulate(
-            Operand::Term(term),
-            &Rational::one(),
-            &mut value,
-            &Evaluation { slots, asserted: true },
-        )? {
+        let (form, value) = self.asserted_sum(term, slots)?;
+        match form {
             Form::Linear => self.define(variable, value).map(Some),
             Form::Valueless => Ok(Some(false)),
             Form::Beyond => match self.nonlinear_value(term, slots)? {
@@ -152,8 +147,7 @@ impl Machine {
     }
 
     pub(super) fn post_real(&mut self, term: &Term, slots: &mut Slots) -> Outcome<Option<bool>> {
-        let evaluation = Evaluation { slots, asserted: true };
-        Ok(match self.accumulate(Operand::Term(term), &Rational::one(), &mut LinearExpr::default(), &evaluation)? {
+        Ok(match self.asserted_sum(term, slots)?.0 {
             Form::Linear => Some(true),
             Form::Valueless => Some(false),
             Form::Beyond => self.known(term, slots)?.map(|value| value.is_some()),
@@ -176,13 +170,8 @@ impl Machine {
         if !self.signature.arithmetic {
             return self.name_hard_term(term, slots);
         }
-        let mut value = LinearExpr::default();
-        match self.accumulate(
-            Operand::Term(term),
-            &Rational::one(),
-            &mut value,
-            &Evaluation { slots, asserted: true },
-        )? {
+        let (form, value) = self.asserted_sum(term, slots)?;
+        match form {
             Form::Linear if value.is_constant() => Ok(Some(self.heap.rational(&value.constant))),
             Form::Linear => {
                 let variable = self.heap.variable();
@@ -198,6 +187,14 @@ impl Machine {
             Some(value) => Ok(value.map(|value| self.heap.real(&value))),
             None => self.name_hard_term(term, slots),
         }
+    }
+
+    /// A term whose variables are asserted to be numbers, as a sum as far as it is linear.
+    #[inline]
+    fn asserted_sum(&mut self, term: &Term, slots: &Slots) -> Outcome<(Form, LinearExpr)> {
+        let (evaluation, mut sum) = (Evaluation { slots, asserted: true }, LinearExpr::default());
+        let form = self.accumulate(Operand::Term(term), &Rational::one(), &mut sum, &evaluation)?;
+        Ok((form, sum))
     }
 
     /// Adds `scale` times the operand to `sum`, as far as it is linear.
@@ -432,9 +429,7 @@ impl Machine {
 
     /// The objective of `inf/2` as a linear expression, if it is one.
     pub(super) fn linear_form(&mut self, term: &Term, slots: &Slots) -> Outcome<Option<LinearExpr>> {
-        let mut sum = LinearExpr::default();
-        let form =
-            self.accumulate(Operand::Term(term), &Rational::one(), &mut sum, &Evaluation { slots, asserted: true })?;
+        let (form, sum) = self.asserted_sum(term, slots)?;
         Ok((form == Form::Linear).then_some(sum))
     }
 }
